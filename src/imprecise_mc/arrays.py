@@ -22,6 +22,14 @@ def check_count(name: str, value: float, minimum: int = 1) -> int:
     return int(value)
 
 
+def check_share(name: str, value: float, *, or_one: bool = False) -> None:
+    """Raise unless `value` is above 0 and below 1, or is 1 where `or_one` allows that."""
+    is_number = isinstance(value, Real | np.ndarray)
+    if not (is_number and (0 < value < 1 or (or_one and value == 1))):
+        wanted = "be above 0 and at most 1" if or_one else "lie strictly between 0 and 1"
+        raise ValueError(f"{name} must {wanted}, not {value!r}.")
+
+
 def check_values(result: ArrayLike, x: FloatArray, name: str = "h") -> FloatArray:
     """Return what a function gave for the points `x` (n, d) as n finite floats, or raise."""
     try:

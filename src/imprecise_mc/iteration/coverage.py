@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from imprecise_mc.arrays import FloatArray
+from imprecise_mc.arrays import FloatArray, check_share
 from imprecise_mc.families.base import Family
 from imprecise_mc.iteration.optimisers import grid_of, spread_over
 from imprecise_mc.iteration.sample import BLOCK, UnsuitedError, as_parameters
@@ -24,11 +24,6 @@ PILOT_POINTS = 1000
 USELESS_SHARE = 1e-3  # a thousand uniform points are then worth less than one from a member
 
 _Result = TypeVar("_Result")
-
-
-def check_share(alpha: float) -> None:
-    if not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie strictly between 0 and 1, not {alpha!r}.")
 
 
 def _require_plain_points(family: Family, points: FloatArray, method: str) -> None:
@@ -71,7 +66,7 @@ class UniformMixture:
     alpha: float = 0.2
 
     def __post_init__(self) -> None:
-        check_share(self.alpha)
+        check_share("alpha", self.alpha)
         width = np.asarray(self.upper, dtype=float) - np.asarray(self.lower, dtype=float)
         if not np.all((width > 0) & np.isfinite(width)):
             raise ValueError(f"Give finite ends with lower < upper, not {self}.")
@@ -167,7 +162,7 @@ class FamilyMixture:
     alpha: float = 0.2
 
     def __post_init__(self) -> None:
-        check_share(self.alpha)
+        check_share("alpha", self.alpha)
 
     def __call__(
         self, family: Family, s: FloatArray, basic: FloatArray, choice: FloatArray

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
-from imprecise_mc.arrays import FloatArray
+from imprecise_mc.arrays import FloatArray, check_share
 
 ENDINGS = {
     "right": "right optimum",
@@ -134,8 +134,7 @@ class Runs:
         -------
         low, high : float
         """
-        if not 0 < level < 1:
-            raise ValueError(f"level must lie strictly between 0 and 1, not {level!r}.")
+        check_share("level", level)
         hits, tail = self.count(ending), (1 - level) / 2
         misses = len(self) - hits
         low = float(betaincinv(hits, misses + 1, tail)) if hits else 0.0

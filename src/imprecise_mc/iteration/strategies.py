@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, ndtr, ndtri
 
-from imprecise_mc.arrays import FloatArray, check_count
+from imprecise_mc.arrays import FloatArray, check_count, check_share
 from imprecise_mc.families.base import Family, NormalMapped
 from imprecise_mc.families.dirichlet import Dirichlet
 from imprecise_mc.families.normal import Normal
@@ -27,7 +27,6 @@ from imprecise_mc.iteration.coverage import (
     FamilyMixture,
     UniformMixture,
     VarianceInflation,
-    check_share,
     mix,
     mix_with_box,
     once_per_family,
@@ -159,7 +158,7 @@ def published(
     ['plain', 'uniform mixture', 'family mixture', 'inflation', 'exponential', 'effective size',
      'linear']
     """
-    check_share(alpha)
+    check_share("alpha", alpha)
     coverages = {
         "uniform mixture": _UniformMixtureForAny(alpha, dict(boxes or {})),
         "family mixture": _FamilyMixtureForAny(alpha, check_count("members", members, minimum=2)),

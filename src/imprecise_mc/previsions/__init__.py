@@ -5,12 +5,11 @@ from imprecise_mc.previsions.comparison.methods import PUBLISHED, published
 from imprecise_mc.previsions.comparison.problem import Problem
 from imprecise_mc.previsions.comparison.running import compare
 from imprecise_mc.previsions.comparison.study import Study
+from imprecise_mc.previsions.direct import DirectInterval, direct_interval
 from imprecise_mc.previsions.intervals import (
     ConfidenceInterval,
-    DirectInterval,
     PrevisionInterval,
     confidence_interval,
-    direct_interval,
     envelope_interval,
 )
 from imprecise_mc.previsions.replicates import Optima, Replicates

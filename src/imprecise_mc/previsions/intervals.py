@@ -1,4 +1,4 @@
-"""Confidence intervals for a lower or upper prevision (Troffaes 2018, §2.5, §2.6 and §3.5)."""
+"""Confidence intervals for a lower or upper prevision (Troffaes 2018, §2.5 and §2.6)."""
 
 from dataclasses import dataclass, field
 from numbers import Real
@@ -8,11 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from imprecise_mc.arrays import FloatArray, Integrand, Seed, check_count, digits_apart, evaluate
+from imprecise_mc.arrays import (
+    FloatArray,
+    Integrand,
+    Seed,
+    check_count,
+    check_share,
+    digits_apart,
+)
 from imprecise_mc.families.base import Family
 from imprecise_mc.iteration.fixed_point import Bound, bound_sign
-from imprecise_mc.parameter_sets import axis_scales
-from imprecise_mc.previsions.replicates import Optima, Replicates, draw_points
+from imprecise_mc.previsions.replicates import Optima, Replicates
 
 UNEVEN_BELOW = 0.5  # the effective share of a sample under which a printed interval warns
 UNCHECKED = (
@@ -21,15 +27,8 @@ UNCHECKED = (
 )
 
 
-def _check_share(name: str, value: float, *, one: bool = True) -> None:
-    """Raise unless `value` is above 0 and below 1, or is 1 itself where `one` allows that."""
-    if not (isinstance(value, Real) and (0 < value < 1 or (one and value == 1))):
-        top = "at most" if one else "below"
-        raise ValueError(f"{name} must be above 0 and {top} 1, such as 0.95, not {value!r}.")
-
-
 def check_level(confidence: float, bias: float = 0.0) -> None:
-    _check_share("confidence", confidence, one=False)
+    check_share("confidence", confidence)
     if not (isinstance(bias, Real) and 0 <= float(bias) < np.inf):
         raise ValueError(f"bias must be a finite number of at least 0, not {bias!r}.")
 
@@ -73,7 +72,7 @@ class ConfidenceInterval:
 
 
 @dataclass(frozen=True, eq=False)
-class _SampledInterval(ConfidenceInterval):
+class SampledInterval(ConfidenceInterval):
     """An interval from samples at one parameter, which see the set only near that parameter.
 
     `reason` says why it is not `reliable`, and is empty if it is.
@@ -90,7 +89,7 @@ class _SampledInterval(ConfidenceInterval):
 
 
 @dataclass(frozen=True, eq=False)
-class PrevisionInterval(_SampledInterval):
+class PrevisionInterval(SampledInterval):
     """A `ConfidenceInterval` from N replicated samples, with the estimates behind its ends.
 
     Attributes
@@ -120,43 +119,6 @@ class PrevisionInterval(_SampledInterval):
     effective_share: float
     evaluations: int
     sampling: FloatArray | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class DirectInterval(_SampledInterval):
-    """The result of `direct_interval`: a `ConfidenceInterval` for the expectation at one t.
-
-    Attributes
-    ----------
-    low, high, confidence : float
-        The ends, and the nominal level.
-    reliable : bool
-        Always false, since the checks can show only a local optimum.
-    reason : str
-        Why it is not reliable.
-    estimate : float
-        The sample mean.
-    effective_share : float
-        The mean effective size at the optima of the checking samples, as a share of n.
-    drift : float
-        The furthest that an entry of one of those optima is from t, as a share of its range.
-    even_weights, steady_optimum : bool
-        Whether `effective_share` and `drift` passed their checks.
-    evaluations : int
-        At how many points h was evaluated.
-    """
-
-    estimate: float
-    effective_share: float
-    drift: float
-    even_weights: bool
-    steady_optimum: bool
-    evaluations: int
-
-    @property
-    def stable(self) -> bool:
-        """Whether both checks passed. Then t is a local optimum, and may be the global one."""
-        return self.even_weights and self.steady_optimum
 
 
 def envelope_interval(
@@ -309,84 +271,4 @@ def paired_interval(
         evaluations=2 * first.values.size,
         sampling=first.sampling,
         reason=uneven if share < UNEVEN_BELOW else UNCHECKED,
-    )
-
-
-def direct_interval(
-    h: Integrand,
-    family: Family,
-    t: ArrayLike,
-    *,
-    size: int,
-    n: int,
-    checks: int = 4,
-    bound: Bound = "lower",
-    min_share: float = 0.99,
-    max_drift: float = 0.05,
-    confidence: float = 0.95,
-    seed: Seed = None,
-) -> DirectInterval:
-    """Student's interval for the expectation at one t, with the stability checks of §3.5.
-
-    If the optimum does not move from sample to sample, this is an interval for the prevision.
-
-    Parameters
-    ----------
-    h : callable
-        Maps points (n, d) to n finite numbers.
-    family : Family
-        The distributions f_t. Their support must not move with t.
-    t : array_like, shape (m,)
-        The supposed optimum.
-    size : int
-        The number of points of f_t that make the interval.
-    n : int
-        The number of points in each checking sample.
-    checks : int, optional
-        How many such samples are drawn at t, and optimised.
-    bound : {"lower", "upper"}, optional
-        Whether the least or the greatest expectation is wanted.
-    min_share : float, optional
-        The weights are even if the mean effective size at those optima is this share of n or more.
-    max_drift : float, optional
-        The optimum is steady if none of its entries moves by more than this share of its range.
-    confidence : float, optional
-        The nominal level.
-    seed : int, SeedSequence or Generator, optional
-        The source of the random numbers. By default they are new in every call.
-
-    Returns
-    -------
-    DirectInterval
-    """
-    check_level(confidence)
-    _check_share("min_share", min_share)
-    _check_share("max_drift", max_drift)
-    bound_sign(bound)
-    size, n = check_count("size", size, minimum=2), check_count("n", n, minimum=2)
-    checks, t = check_count("checks", checks), family.parameters.check(t)
-    rng = np.random.default_rng(seed)
-    values = evaluate(h, family.values(draw_points(family, size, t, rng)))
-    ends = envelope_interval(values, values, confidence=confidence)
-
-    trial = Replicates.draw(h, family, n=n, replicates=checks, sampling=t, seed=rng)
-    optima = trial.optimise(bound)
-    drift = float(np.max(np.abs(optima.parameters - t) / axis_scales(family.parameters)))
-    share = float(optima.effective_sizes.mean() / n)
-    even, steady = share >= min_share - 1e-12, drift <= max_drift
-    unstable = (
-        f"It holds for this t only, which is not stable: the effective size is {share:.1%} of n, "
-        f"and the optimum moves by {drift:.1%} of its range. Use `checked_interval`."
-    )
-    return DirectInterval(
-        ends.low,
-        ends.high,
-        confidence,
-        estimate=float(values.mean()),
-        effective_share=share,
-        drift=drift,
-        even_weights=even,
-        steady_optimum=steady,
-        evaluations=size + checks * n,
-        reason=UNCHECKED if even and steady else unstable,
     )

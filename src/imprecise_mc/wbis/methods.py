@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from imprecise_mc.arrays import check_share
 from imprecise_mc.wbis.estimators import BoundedEstimate, Estimate, plain, weight_bounded
 from imprecise_mc.wbis.normality import AndersonDarling
 from imprecise_mc.wbis.sampling import WeightedSample
@@ -27,8 +28,7 @@ class Defensive:
     alpha: float
 
     def __post_init__(self) -> None:
-        if not 0 < self.alpha < 1:
-            raise ValueError(f"alpha must lie strictly between 0 and 1, not {self.alpha!r}.")
+        check_share("alpha", self.alpha)
 
     @property
     def name(self) -> str:

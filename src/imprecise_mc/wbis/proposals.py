@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imprecise_mc.arrays import FloatArray, Integrand, Seed, check_count, evaluate
+from imprecise_mc.arrays import FloatArray, Integrand, Seed, check_count, check_share, evaluate
 from imprecise_mc.weights import normalise
 
 _BLOCK = 2**18  # numbers drawn at once
@@ -135,8 +135,7 @@ def cross_entropy(
         raise ValueError(f"level must be a finite number, not {level!r}.")
     if not (0 < elite < 1 and elite * n >= 2):
         raise ValueError(f"elite must be below 1 and keep at least 2 of {n} points, not {elite!r}.")
-    if not 0 < smoothing <= 1:
-        raise ValueError(f"smoothing must be above 0 and at most 1, not {smoothing!r}.")
+    check_share("smoothing", smoothing, or_one=True)
     rng, proposal = np.random.default_rng(seed), nominal
     for _ in range(check_count("max_steps", max_steps)):
         x, scores = _best(score, level, proposal, n, int(elite * n), rng)

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from imprecise_mc.arrays import FloatArray, Integrand, Seed, check_count, evaluate
+from imprecise_mc.arrays import FloatArray, Integrand, Seed, check_count, check_share, evaluate
 
 
 class Distribution(Protocol):
@@ -145,8 +145,7 @@ def draw_defensive(
     WeightedSample
     """
     n = check_count("n", n, 2)
-    if not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie strictly between 0 and 1, not {alpha!r}.")
+    check_share("alpha", alpha)
     rng = np.random.default_rng(seed)
     guarded = int(rng.binomial(n, alpha))
     sources = [(nominal, guarded, "nominal"), (proposal, n - guarded, "proposal")]

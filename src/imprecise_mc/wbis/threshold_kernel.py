@@ -24,7 +24,7 @@ _NOT_PASSED = -1
 def bounded_estimates(
     sample: WeightedSample, levels: Sequence[float], group_factor: float
 ) -> list[float]:
-    """The estimate of `weight_bounded` at each significance level, for use in long studies."""
+    """The estimate of `weight_bounded` at each significance level. Released notebooks call it."""
     n = len(sample.weights)
     tests = [AndersonDarling(level) for level in levels]
     estimates = []

@@ -9,7 +9,8 @@ import numpy as np
 from imprecise_mc.arrays import FloatArray, Integrand, Seed
 from imprecise_mc.families.base import Family
 from imprecise_mc.iteration.fixed_point import Iteration
-from imprecise_mc.previsions.intervals import direct_interval, paired_interval
+from imprecise_mc.previsions.direct import direct_interval
+from imprecise_mc.previsions.intervals import paired_interval
 from imprecise_mc.previsions.replicates import Optima, Replicates
 from imprecise_mc.previsions.settling import settle
 
