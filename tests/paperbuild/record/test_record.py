@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import paperbuild as pb
 from paperbuild import layout, stored
@@ -16,21 +15,11 @@ from paperbuild.cli import main
 from paperbuild.command import Step
 from paperbuild.notebook import measures
 from paperbuild.numerals import as_tex
-from paperbuild.record import entries
 from paperbuild.record.build import this_machine
 from paperbuild.record.description import describe
 from paperbuild.steps import claims
 from paperbuild.tracking import digests
 from paperbuild.tracking.receipts import Receipt
-
-
-def simulate(seed, shift=0.0, size=400):
-    x = np.random.default_rng(seed).normal(1 + shift, 1, size)
-    return {
-        "draws": pb.Draws(x),
-        "mean": pb.Estimate(x.mean(), stats.sem(x), size),
-        "positive": pb.Frequency(int(np.sum(x > 0)), size),
-    }
 
 
 def finish(rule, files, settings=None, made=(), sources=()):
@@ -66,7 +55,7 @@ PRODUCTS = {
 
 
 @pytest.fixture
-def build(tmp_path, monkeypatch):
+def build(tmp_path, monkeypatch, simulate):
     """Writes the results of `study`, which is random, and of `theory`, which is not."""
     monkeypatch.chdir(tmp_path)
     stored.write("Snakefile", "")
@@ -334,28 +323,3 @@ def test_a_bad_record_is_named(build, tmp_path, content, message):
     stored.write(tmp_path / "paper/reference/default.json", content)
     with pytest.raises(SystemExit, match=rf"default\.json.*{message}"):
         main(["check"])
-
-
-@pytest.mark.parametrize("key", ["draws", "mean", "positive"])
-def test_another_seed_raises_no_more_alarms_than_allowed(key):
-    def p_value(seed):
-        old, new = (entries.of_measure(simulate([seed, part])[key]) for part in (0, 1))
-        return entries.p_value(old.entry, new, random=True)
-
-    alarms = sum(p_value(seed) < 0.1 for seed in range(200))
-    assert alarms > 0 and stats.binomtest(alarms, 200, 0.1, alternative="greater").pvalue > 0.001
-
-
-@pytest.mark.parametrize(("x", "error"), [(1.39, 0.02), (-3.1e-6, 4e-7), (1230, 40), (2e9, 3e7)])
-def test_a_value_printed_with_its_error_keeps_it(x, error):
-    entry = entries.of_value(pb.with_error(x, error)).entry
-    assert entry["value"] == x and error <= entry["error"] <= 1.5 * error
-
-
-def test_data_are_identical_but_for_the_last_bits():
-    array = np.random.default_rng(0).normal(size=(50, 3)) * [1e-200, 1, 1e200]
-    old, noisy, moved = (
-        entries.of_array(array * factor, by_repetition=False).entry
-        for factor in (1, 1 + 4e-16, [1 + 1e-5, 1, 1])
-    )
-    assert entries.identical(old, noisy) and not entries.identical(old, moved)
