@@ -3,6 +3,7 @@
 import csv
 import json
 import sys
+from textwrap import dedent
 
 import jupytext
 import nbformat
@@ -47,6 +48,19 @@ def test_a_wrong_claim_is_loud_and_other_settings_mark_the_prose(built):
     assert "source: 2 not comparable" in built.snakemake("--config", "example.threshold=2")
     assert "this build changes example.threshold.] It is small." in built.text()
     built.cli("check")
+
+
+def test_a_fault_in_a_file_of_claims_is_found_before_any_job(built):
+    for text, fault in [
+        (
+            dedent(CLAIMS) + "ours: {Table 1: examples}",
+            "'examples', which no experiment makes",
+        ),
+        ("claims: [{source: Table 1}]", "source.yaml, claim 1: quantity is missing"),
+    ]:
+        built.write("paper/published/source.yaml", text)
+        output = built.snakemake(ok=False)
+        assert fault in output and "Jobs to run" not in output and "Traceback" not in output
 
 
 def test_a_finding_on_all_minds_only_the_experiments_of_its_document(built):

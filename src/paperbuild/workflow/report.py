@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from snakemake.logging import logger
 
 from paperbuild import layout
+from paperbuild.claims.published import read_ours, read_published
 from paperbuild.errors import BuildError, plain_errors, suggest
-from paperbuild.tracking import digests, receipts
+from paperbuild.tracking import digests, memo, receipts
 from paperbuild.webpage.frame import FRONT_PAGE
 from paperbuild.webpage.front.wording import Wording
 from paperbuild.workflow import provenance
@@ -19,6 +20,12 @@ from paperbuild.workflow.manuscript import Document, Manuscript
 _WEBPAGE = Path(layout.__file__).with_name("webpage")
 _ASSETS = ("page.css", "page.js", "front/page.html")
 VALUES = (layout.table("values"), layout.table("claims"))
+
+
+def _counterparts(path: Path) -> list[str]:
+    """The figures and tables of ours that a file of claims names."""
+    claims, _ = read_published(path)
+    return list(read_ours(path, claims).values())
 
 
 class Report:
@@ -66,6 +73,20 @@ class Report:
     def code(self, step: str) -> list[str]:
         assets = [self.experiments.path(_WEBPAGE / name) for name in _ASSETS]
         return [*self.paper.code(step), *assets]
+
+    @plain_errors("claims")
+    def claim_files(self, wildcards: Any) -> list[str]:
+        """Inputs: paper/published/. A fault in one stops the build before any job starts."""
+        files = self.paper.files("paper/published/*.yaml")
+        made = {Path(path).stem for path in self.paper.made("figures/*.png", "results/*/*.html")}
+        for path in map(Path, files):
+            for name in memo.parsed.get("ours", path, partial(_counterparts, path)):
+                if name not in made:
+                    raise BuildError(
+                        f"{path}: `ours` names '{name}', which no experiment makes. "
+                        + suggest(name, made)
+                    )
+        return files
 
     def pages(self) -> dict[str, str]:
         """The page of each table and notebook that is shown, and the file it is made from."""

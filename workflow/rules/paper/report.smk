@@ -12,6 +12,7 @@ rule report_pages:
     """Make the web pages of the verdicts, the tables and the executed notebooks."""
     input:
         results=paper.made("*"),
+        published=website.claim_files,
         claims=rules.claims.output.csv,
         cells=rules.claims.output.cells,
         record=rules.claims.input.record,
