@@ -78,6 +78,11 @@ def data(experiment: str, shard: str | None = None) -> str:
     return f"results/{experiment}/{'data' if shard is None else f'shards/{shard}'}.npz"
 
 
+def is_data(experiment: str, path: str) -> bool:
+    """Whether a path is one that `data` gives for the experiment."""
+    return bool(re.fullmatch(rf"results/{re.escape(experiment)}/(data|shards/\d+-\d+)\.npz", path))
+
+
 def log(experiment: str, suffix: str, shard: str | None = None) -> str:
     """The text log (suffix 'log') or the executed notebook ('ipynb')."""
     return f"results/{experiment}/{experiment if shard is None else f'shards/{shard}'}.{suffix}"

@@ -13,10 +13,9 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from paperbuild import layout, stored
+from paperbuild import git, layout, stored
 from paperbuild.builds import planned_outputs, snakemake
 from paperbuild.errors import BuildError, suggest
-from paperbuild.latex.opened import ignored_by_git
 from paperbuild.notebook.values import read_values
 from paperbuild.settings.configfiles import merge, read_mapping
 from paperbuild.settings.layers import load_settings
@@ -71,7 +70,7 @@ def _own_among_results(root: Path) -> list[Path]:
     unmade = _unmade(root, built)
     with chdir(root):
         read = set(map(Path, receipts.sources_behind(set(built) - set(unmade))))
-    ignored = set(map(Path, ignored_by_git(root, unmade)))
+    ignored = set(map(Path, git.ignored(root, unmade)))
     kept = {name for name in unmade if name not in ignored and name.suffix not in _LOGS}
     return [name for name in unmade if name in kept or read.intersection([name, *name.parents])]
 

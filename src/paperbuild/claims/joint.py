@@ -13,6 +13,7 @@ from paperbuild.claims.ranges import NOISE, FloatArray
 
 # Added to each cell's variance, since cells may be constant or repeat one another.
 RIDGE = 0.01
+MOST_HELD_OUT = 100
 
 
 def normal_scores(runs: FloatArray) -> FloatArray:
@@ -64,7 +65,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def held_out_p_values(runs: FloatArray, most: int = 100) -> list[float]:
+def held_out_p_values(runs: FloatArray) -> list[float]:
     """The p-values of some of our own `runs`, each entered as if printed against the rest."""
-    held_out = min(most, len(runs) // 2)
+    held_out = min(MOST_HELD_OUT, len(runs) // 2)
     return [rank_test(runs[held_out:], run) for run in runs[:held_out]]

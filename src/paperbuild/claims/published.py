@@ -45,6 +45,11 @@ class Claim:
         return self.printed.strip().lower() in ("true", "false")
 
     @property
+    def is_bare_bit(self) -> bool:
+        """Whether it is printed as 0 or 1, which stands for an outcome if a frequency meets it."""
+        return self.printed.strip() in ("0", "1")
+
+    @property
     def experiment(self) -> str:
         """The experiment that measures the claim. It is empty if none does."""
         return self.measured.split("/")[0]

@@ -2,14 +2,13 @@
 
 import csv
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paperbuild import layout, stored
 from paperbuild.claims.sources import judge_sources
-from paperbuild.claims.words import DIFFERS, VERDICTS, by_source, is_exhibit
+from paperbuild.claims.words import DIFFERS, by_source, is_exhibit, tally
 from paperbuild.errors import BuildError
 
 if TYPE_CHECKING:
@@ -69,22 +68,15 @@ def source_verdicts(rows: Sequence[dict[str, str]]) -> dict[tuple[str, str], str
     return stated or by_source((row["paper"], row["source"], row["verdict"]) for row in rows)
 
 
-def _tally(verdicts: Iterable[str]) -> str:
-    counts = Counter(verdicts)
-    return ", ".join(f"{counts[word]} {word}" for word in VERDICTS if counts[word])
-
-
 def summary(rows: Sequence[dict[str, str]]) -> str:
     if not rows:
         return "There are no published claims to judge."
     sources = source_verdicts(rows)
     exhibits = [verdict for (_, source), verdict in sources.items() if is_exhibit(source)]
-    lines = (
-        [f"{len(exhibits)} published figures and tables: {_tally(exhibits)}"] if exhibits else []
-    )
+    lines = [f"{len(exhibits)} published figures and tables: {tally(exhibits)}"] if exhibits else []
     lines.append(f"{len(rows)} published claims, listed in {layout.CLAIMS}")
     for paper in dict.fromkeys(row["paper"] for row in rows):
-        lines.append(f"  {paper}: {_tally(r['verdict'] for r in rows if r['paper'] == paper)}")
+        lines.append(f"  {paper}: {tally(r['verdict'] for r in rows if r['paper'] == paper)}")
     for row in unexplained(rows):
         line = (
             "  UNEXPLAINED: {paper}, {source}, {quantity}: published {published}, "

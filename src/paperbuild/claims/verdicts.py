@@ -277,7 +277,7 @@ def _outcome(claim: Claim, measure: Frequency) -> Judged:
 
 def as_judged(claim: Claim, measure: Measure) -> Measure:
     """A frequency that is printed as a number, and not as an outcome, is an average."""
-    is_outcome = claim.is_outcome or claim.printed.strip() in ("0", "1") or claim.typical
+    is_outcome = claim.is_outcome or claim.is_bare_bit or claim.typical
     if not isinstance(measure, Frequency) or is_outcome or not measure.total:
         return measure
     share = measure.count / measure.total
@@ -298,7 +298,7 @@ def judge(claim: Claim, measure: Measure, random_claims: int = 1) -> Judged:
             judged = _average(claim, measure, level)
         case Frequency():
             judged = _outcome(claim, measure)
-            if claim.printed.strip() in ("0", "1") and not claim.typical:
+            if claim.is_bare_bit and not claim.typical:
                 judged = replace(judged, remark=f"{judged.remark} {AS_OUTCOME}".strip())
     judged = replace(judged, measure=measure)
 

@@ -37,3 +37,9 @@ def by_source(claims: Iterable[tuple[str, str, str]]) -> dict[tuple[str, str], s
     for paper, source, verdict in claims:
         verdicts.setdefault((paper, source), []).append(verdict)
     return {key: overall(each) for key, each in verdicts.items()}
+
+
+def tally(words: Iterable[str], order: Iterable[str] = VERDICTS) -> str:
+    """Such as "3 reproduced, 1 differs"."""
+    counts = Counter(words)
+    return ", ".join(f"{counts[word]} {word}" for word in order if counts[word])

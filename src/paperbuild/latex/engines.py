@@ -13,7 +13,7 @@ from pathlib import Path
 
 from paperbuild.errors import BuildError
 from paperbuild.latex import helpers
-from paperbuild.latex.sources import read, write
+from paperbuild.latex.sources import read, read_if_there, write
 
 _OPTIONS = (
     "-interaction=nonstopmode",
@@ -62,8 +62,7 @@ def bundled_pdflatex() -> Path | None:
 
 def recorded(folder: Path, document: str, kind: str) -> set[Path]:
     """The files that TeX last read ('INPUT') or wrote ('OUTPUT'), as it named them."""
-    record = folder / f"{document}.fls"
-    lines = read(record).splitlines() if record.exists() else []
+    lines = read_if_there(folder / f"{document}.fls").splitlines()
     return {Path(line.removeprefix(f"{kind} ")) for line in lines if line.startswith(f"{kind} ")}
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from paperbuild.latex.sources import read
+from paperbuild.latex.sources import read_if_there
 
 # For latexmk: run BibTeX, and drop a list with no entries, on which some classes fail.
 BIBTEX = r"""
@@ -33,8 +33,7 @@ def sortings(folder: Path, document: str) -> list[Sorting]:
     """What the manuals of glossaries and nomencl say to run. latexmk alone runs neither."""
 
     def written(suffix: str) -> str:
-        path = folder / f"{document}.{suffix}"
-        return read(path) if path.is_file() else ""
+        return read_if_there(folder / f"{document}.{suffix}")
 
     aux, found = written("aux"), []
     glossaries = "".join(map(written, _GLOSSARY.findall(aux)))

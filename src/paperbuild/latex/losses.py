@@ -6,10 +6,9 @@ from pathlib import Path
 
 from paperbuild.latex import results, texlog, words
 from paperbuild.latex.engines import is_part_of_tex, kpsewhich, recorded
-from paperbuild.latex.sources import read
+from paperbuild.latex.sources import GRAPHICS, read
 from paperbuild.latex.staging import shown
 
-_PICTURES = (".pdf", ".png", ".jpg", ".jpeg", ".eps")
 _OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too .*", re.MULTILINE)
 _VISIBLE_POINTS = 1
 _NO_FILE = re.compile(r"^No file (.+)\.$|Warning: File [`'](.+?)' not found", re.MULTILINE)
@@ -72,7 +71,7 @@ def _in_the_pdf(log: str, folder: Path, document: str) -> Iterator[str]:
     pdf = (folder / f"{document}.pdf").read_bytes()
     text = words.characters(pdf)
     for path in sorted(recorded(folder, document, "INPUT")):
-        is_named = path.suffix.lower() in _PICTURES and path.name.replace(" ", "") in text
+        is_named = path.suffix.lower() in GRAPHICS and path.name.replace(" ", "") in text
         # pdfTeX logs <./name> as it puts a picture on a page.
         if is_named and not re.search(rf"<\.?\.?/[^<>]*{re.escape(path.stem)}", log):
             yield f"{path} is an empty frame with its name in it. Remove the option draft"

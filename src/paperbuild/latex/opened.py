@@ -3,17 +3,15 @@
 import os
 import re
 import shlex
-import subprocess
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from paperbuild.errors import BuildError
 from paperbuild.latex.engines import is_part_of_tex, recorded
 from paperbuild.latex.outline import sources_named
-from paperbuild.latex.sources import read
+from paperbuild.latex.sources import GRAPHICS, read
 from paperbuild.latex.staging import BUILT, Mirror
 
-_GRAPHICS = (".pdf", ".png", ".jpg", ".jpeg", ".eps")
 _MACRO = re.compile(r"[\\#{}\n]")
 _CONVERTED = "-eps-converted-to"
 _SEARCH_PATH = re.compile(r"^[^%\n]*\\graphicspath\s*\{((?:\s*\{[^{}]*\})*)\s*\}", re.MULTILINE)
@@ -53,16 +51,6 @@ def outside(mirror: Mirror, opened: Iterable[Path]) -> list[Path]:
     return found
 
 
-def ignored_by_git(root: Path, names: Iterable[Path]) -> list[str]:
-    command = ["git", "check-ignore", "-z", "--stdin"]
-    listing = os.fsencode("\0".join(map(str, sorted(names))))
-    try:
-        done = subprocess.run(command, cwd=root, input=listing, capture_output=True)
-    except OSError:
-        return []
-    return [os.fsdecode(name) for name in done.stdout.split(b"\0") if name]
-
-
 def refuse_old_copies(copies: dict[Path, Path]) -> None:
     """`copies` maps each file of the author's to the output whose name it answers to."""
     if copies:
@@ -85,11 +73,11 @@ def _spellings(mirror: Mirror, names: Collection[Path]) -> Iterator[tuple[str, l
     places along the \graphicspath where TeX would look for it."""
     listed = re.findall(r"\{([^{}]*)\}", "".join(_SEARCH_PATH.findall(_own_text(mirror, names))))
     folders = list(dict.fromkeys(["", *listed, "figures/", "../figures/"]))
-    for figure in (name for name in sorted(names) if name.suffix in _GRAPHICS):
+    for figure in (name for name in sorted(names) if name.suffix in GRAPHICS):
         path = Path(os.path.relpath(figure.with_suffix(""), mirror.home))
         for folder in filter(path.is_relative_to, map(os.path.normpath, folders)):
             name = path.relative_to(folder).as_posix()
-            places = (Path(f"{each}{name}{suffix}") for each in folders for suffix in _GRAPHICS)
+            places = (Path(f"{each}{name}{suffix}") for each in folders for suffix in GRAPHICS)
             yield name, list(dict.fromkeys(filter(None, map(mirror.name_of, places))))
 
 

@@ -9,9 +9,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from paperbuild.latex.sources import read
+from paperbuild.latex.sources import read, without_comments
 
-_COMMENT = re.compile(r"(?<!\\)((?:\\\\)*)%.*")
 _USES = re.compile(r"^\s*%\s*uses:(.*)", re.MULTILINE)
 _OPTIONS = r"\*?\s*(?:<[^>]*>)?(?:\[[^\]]*\]\s*)*"
 _ARGUMENT = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
@@ -97,7 +96,7 @@ def _texts(document: Path, found: Outline) -> list[str]:
         text = read(file)
         found.paths.update(re.findall(r"[\w.+/-]+", " ".join(_USES.findall(text))))
         found.complete &= not any("all" in re.findall(r"\w+", u) for u in _USES.findall(text))
-        texts.append(_COMMENT.sub(r"\1", text))
+        texts.append(without_comments(text))
         for name in sources_named(texts[-1]):
             found.complete &= not re.search(r"[\\#]", name)
             # The packages import and subfiles look beside the file that is being read.

@@ -8,6 +8,7 @@ from pathlib import Path
 from paperbuild import stored
 
 MAIN = "main"
+GRAPHICS = (".pdf", ".png", ".jpg", ".jpeg", ".eps")
 # In the Overleaf archive, this folder holds what the workflow made. No build reads or writes
 # paper/workflow-outputs/, so copying the archive back cannot bring old numbers into the paper.
 EXPORTED = "workflow-outputs"
@@ -24,6 +25,7 @@ _LEFTOVER = re.compile(
     r"\.(aux|log|out|toc|lo[aftl]|fls|fdb_latexmk|synctex(\.gz)?|dvi|xdv|blg|bcf|run\.xml|brf|spl"
     r"|idx|ind|ilg|gl[osg]|ac[nr]|alg|nl[osg]|nav|snm|vrb|last-good\.pdf)$"
 )
+_COMMENT = re.compile(r"(?<!\\)((?:\\\\)*)%.*")
 _BACKUPS = ("~", ".bak", ".swp")
 
 
@@ -36,9 +38,17 @@ def write(path: Path, text: str) -> None:
     stored.write(path, text.encode("utf-8", errors="surrogateescape"))
 
 
+def read_if_there(path: Path) -> str:
+    return read(path) if path.is_file() else ""
+
+
+def without_comments(text: str) -> str:
+    return _COMMENT.sub(r"\1", text)
+
+
 def is_document(path: Path) -> bool:
     """Whether a .tex file is whole. A shared preamble may name the class without being so."""
-    text = read(path) if path.is_file() else ""
+    text = read_if_there(path)
     return bool(_DOCUMENT_CLASS.search(text) and _BEGIN_DOCUMENT.search(text))
 
 

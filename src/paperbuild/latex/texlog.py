@@ -40,7 +40,7 @@ _ADVICE = {
 
 def _places(folder: Path, pattern: str) -> Iterator[tuple[str, int]]:
     for path in sorted(folder.rglob("*.tex")):
-        lines = path.read_text(encoding="utf-8", errors="replace").split("\n")
+        lines = text(path).split("\n")
         for number, line in enumerate(lines, start=1):
             if re.search(pattern, line):
                 yield shown(folder, path.relative_to(folder)), number
@@ -134,7 +134,7 @@ def error(log: str, folder: Path, document: str = "main") -> str | None:
     if runaway := re.search(r"^(?:! |.*?:\d+: )(File ended while scanning.*)", log, re.MULTILINE):
         # TeX notices only after it has closed the file, so it blames the file that read it.
         for path in sorted(folder.rglob("*.tex")):
-            if start := _unclosed_brace(path.read_text(encoding="utf-8", errors="replace")):
+            if start := _unclosed_brace(text(path)):
                 file = shown(folder, path.relative_to(folder))
                 return f"{file}:{start}: a brace is never closed. {runaway[1]}"
     if found := _ERROR.search(log):

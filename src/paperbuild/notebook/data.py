@@ -1,7 +1,6 @@
 """Arrays that one notebook simulates and another analyses."""
 
 import io
-import re
 import runpy
 import sys
 import zipfile
@@ -133,8 +132,7 @@ def load_shards(experiment: str) -> Iterator[Data]:
     Data
     """
     if job := current_job():
-        pattern = rf"results/{re.escape(experiment)}/(data|shards/\d+-\d+)\.npz"
-        files = [Path(job.folder, path) for path in job.inputs if re.fullmatch(pattern, path)]
+        files = [Path(job.folder, path) for path in job.inputs if layout.is_data(experiment, path)]
         if not files:
             raise BuildError(
                 f"The rule of {job.name} does not list the data of {experiment}. "

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,3 +76,8 @@ def as_rst(caption: str) -> str:
     """A caption for Snakemake's report, which reads it as a template and then as markup."""
     words = " ".join(caption.split())
     return "".join(c if c.isalnum() or c == " " else f"\\{c}" for c in words) + "\n"
+
+
+def read_caption(path: Path) -> str:
+    """The words of a file that `as_rst` made."""
+    return re.sub(r"\\(.)", r"\1", path.read_text(encoding="utf-8").strip())

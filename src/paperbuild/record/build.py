@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import platform
-import re
 from collections.abc import Iterable
 from contextlib import chdir
 from dataclasses import dataclass
@@ -124,8 +123,7 @@ def _results(name: str, files: list[str], tables: list[str]) -> dict[str, Result
             results[key] = entries.of_table(read_text(Path(file)))
         elif file in tables:  # such as a CSV file that TeX plots, which may be long
             results[key] = entries.of_file(digests.of("file", file))
-    own = re.compile(rf"results/{re.escape(name)}/(data|shards/\d+-\d+)\.npz")
-    if data := [Path(file) for file in files if own.fullmatch(file)]:
+    if data := [Path(file) for file in files if layout.is_data(name, file)]:
         results |= _data(data)
     return results
 

@@ -1,12 +1,12 @@
 """The subcommands of `imprecise-mc` that judge a finished build, and record it."""
 
 import argparse
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from paperbuild import layout
 from paperbuild.claims.table import summary, unexplained
+from paperbuild.claims.words import tally
 from paperbuild.errors import BuildError
 from paperbuild.record.description import REBUILD
 from paperbuild.record.files import FOLDER, read_records, write_record
@@ -25,9 +25,8 @@ def _changed_since_record(root: Path, build: "Build") -> list[str]:
         print(f"No record is in {FOLDER}/. `imprecise-mc record` writes one.")
         return []
     found = compare(build, records)
-    counts = Counter(each.state for each in found.values())
-    tally = ", ".join(f"{counts[state]} {state}" for state in STATES if counts[state])
-    print(f"Experiments against the record in {FOLDER}/: {tally}")
+    states = tally((each.state for each in found.values()), STATES)
+    print(f"Experiments against the record in {FOLDER}/: {states}")
     for name, each in found.items():
         detail = f" ({each.detail})" if each.detail else ""
         other = f", against {each.record}.json" if each.record not in ("", build.scale) else ""

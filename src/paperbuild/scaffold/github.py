@@ -1,11 +1,10 @@
 """The workflow by which GitHub builds a paper. GitHub reads it only at a repository's root."""
 
 import json
-import os
 import re
-import subprocess
 from pathlib import Path
 
+from paperbuild import git
 from paperbuild.errors import BuildError
 from paperbuild.scaffold.files import create, template
 
@@ -17,15 +16,8 @@ _AGAIN = "and run `./run imprecise-mc github`."
 def _repository(root: Path) -> Path:
     """The top of the repository that holds a project, or the project if it will be its own."""
 
-    def git(*arguments: str) -> str:
-        try:
-            done = subprocess.run(["git", *arguments], cwd=root, capture_output=True)
-        except OSError:
-            return ""
-        return os.fsdecode(done.stdout).removesuffix("\n")
-
-    found = git("rev-parse", "--show-toplevel")
-    if not found or git("check-ignore", "Snakefile"):
+    found = git.ask(root, "rev-parse", "--show-toplevel")
+    if not found or git.ignored(root, ["Snakefile"]):
         return root
     top = Path(found).resolve()
     # A repository of dotfiles, or a clone of imprecise-mc, is not where a paper is kept.

@@ -2,34 +2,22 @@
 
 import os
 import re
-import subprocess
 from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
+from paperbuild import git
 from paperbuild.latex.sources import files_under, other_documents
 
 FILE = ".gitignore"
 _TYPESET = (".pdf", ".last-good.pdf", ".synctex.gz")
 
 
-def _git(root: Path, *arguments: str) -> list[str] | None:
-    """The paths that a command lists, or None if it fails or there is no repository."""
-    try:
-        done = subprocess.run(["git", *arguments], cwd=root, capture_output=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    return [name for name in os.fsdecode(done.stdout).split("\0") if name]
-
-
-def hidden_among(root: Path, names: Iterable[str]) -> list[str]:
-    return _git(root, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", *names) or []
-
-
 def _own_files(root: Path) -> list[PurePosixPath]:
     """The files that git tracks, or would. In a folder with no git, that is all but the hidden."""
-    names = _git(root, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
-    if names is None:
+    if git.ask(root, "rev-parse", "--show-toplevel"):
+        names = git.kept(root)
+    else:
         names = [path.relative_to(root).as_posix() for path in files_under(root, set())]
     paths = map(PurePosixPath, names)
     # The caches of Python and Jupyter are nobody's work.

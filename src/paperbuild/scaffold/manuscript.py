@@ -16,7 +16,6 @@ USUAL = "paper/main.tex"
 MARK = "% `imprecise-mc new`"
 _NO_PAPER = re.compile(r"\\documentclass\s*(\[[^\]]*\])?\s*\{(standalone|beamer|letter|\w*poster)")
 _LIKELY_NAMES = ("main", "ms", "paper", "manuscript", "article")
-_COMMENT = re.compile(r"(?<!\\)%.*")
 
 
 def _tex_files(folder: Path) -> list[Path]:
@@ -50,7 +49,7 @@ class Manuscript:
     def whole_text(self) -> str:
         """All the LaTeX in its folder, without the comments."""
         texts = map(sources.read, _tex_files(self.root / self.folder))
-        return _COMMENT.sub("", "\n".join(texts))
+        return sources.without_comments("\n".join(texts))
 
 
 def find_manuscript(folder: Path, given: Path | None) -> str | None:
@@ -66,7 +65,7 @@ def find_manuscript(folder: Path, given: Path | None) -> str | None:
         is_installed = "site-packages" in path.relative_to(folder).parts
         if is_installed or not sources.is_document(path):
             return False
-        return not _NO_PAPER.search(_COMMENT.sub("", sources.read(path)))
+        return not _NO_PAPER.search(sources.without_comments(sources.read(path)))
 
     papers = [path.relative_to(folder) for path in _tex_files(folder) if is_paper(path)]
     likely = [path for path in papers if path.stem.lower() in _LIKELY_NAMES] or papers

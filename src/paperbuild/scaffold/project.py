@@ -2,12 +2,11 @@
 
 import json
 import shlex
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from paperbuild import stored
+from paperbuild import git, stored
 from paperbuild.errors import BuildError
 from paperbuild.scaffold import ignoring, lock, wheel
 from paperbuild.scaffold.experiment import example_files
@@ -130,7 +129,7 @@ def init(
     (folder / "run").chmod(_EXECUTABLE)
 
     notes = [f"Your own stay as they are: {listed(kept)}."] if kept else []
-    if hidden := ignoring.hidden_among(folder, [name for name in files if name not in kept]):
+    if hidden := git.ignored(folder, [name for name in files if name not in kept]):
         notes.append(f"git ignores files that a clone needs: git add --force {shlex.join(hidden)}")
     notes += _on_github(folder)
     if found:
@@ -143,15 +142,9 @@ def init(
 
 def _committed(root: Path) -> set[str]:
     """The files that git could give back as they are now."""
-
-    def names(*arguments: str) -> set[str]:
-        done = subprocess.run(["git", *arguments], cwd=root, capture_output=True, check=True)
-        return set(done.stdout.decode(errors="replace").split("\0"))
-
-    try:
-        return names("ls-files", "-z") - names("diff", "-z", "--name-only", "--relative", "HEAD")
-    except (OSError, subprocess.CalledProcessError):
+    if git.ask(root, "diff", "HEAD", "--name-only") is None:  # as when there is no commit
         return set()
+    return set(git.paths(root, "ls-files")) - set(git.edited(root))
 
 
 def _differs(path: Path, content: bytes) -> bool:

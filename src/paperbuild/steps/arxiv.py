@@ -131,8 +131,7 @@ def main(step: Step) -> None:
             print(f"{name} keeps its comments, as it asks to.")
         elif comments.notice(name, text):
             print(f"{name} keeps the comment that states its copyright or licence.")
-    searches = (unprinted.passages, unprinted.addresses, unprinted.pages)
-    if hidden := [entry for search in searches for entry in search(files, pdf)]:
+    if hidden := unprinted.search(files, pdf):
         print("Anyone can read these in the archive, though the PDF does not show them.")
         print("The lines are those of the archive's files, which have lost their comments.")
         print("\n".join(f"  {entry}" for entry in hidden))

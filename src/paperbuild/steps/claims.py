@@ -165,7 +165,7 @@ def main(step: Step) -> None:
         stored.write(target, overview(judged, tests))
     if target := outputs.get(Path(layout.CLAIM_CELLS).name):
         page = {
-            "rows": [row(each, each.measure) for each in judged],
+            "rows": [row(each) for each in judged],
             "tests": [_test_row(test) for test in tests],
             "sources": [
                 {"paper": paper, "source": name, **source._asdict()}

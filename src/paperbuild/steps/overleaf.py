@@ -8,7 +8,7 @@ from paperbuild import layout, stored
 from paperbuild.command import Step, run
 from paperbuild.errors import BuildError
 from paperbuild.latex import opened, staging, words
-from paperbuild.latex.engines import is_part_of_tex, recorded
+from paperbuild.latex.sharing.bundle import check_self_contained
 from paperbuild.latex.sources import EXPORTED
 from paperbuild.latex.staging import Built
 from paperbuild.latex.typesetting import typeset_all
@@ -56,12 +56,7 @@ def _check_compiles(step: Step, files: dict[str, bytes], home: Path, mirrors: li
         staging.fill(top, files)
         typeset_all(step, top / home, engines, shell_escape=mirrors[0].shell_escape)
         for built in mirrors:
-            for path in sorted(recorded(top / home, built.document, "INPUT")):
-                if not (is_part_of_tex(path) or (top / home / path).resolve().is_relative_to(top)):
-                    raise BuildError(
-                        f"TeX reads {path}, which only this machine has. Put the file beside the "
-                        "manuscript, and give its name without that path."
-                    )
+            check_self_contained(top, top / home, built.document)
             pdf = f"{built.document}.pdf"
             texts = (words.words(folder / pdf) for folder in (built.folder, top / home))
             for change in words.differences(*texts):

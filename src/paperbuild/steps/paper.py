@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from paperbuild import layout, stored
+from paperbuild import git, layout, stored
 from paperbuild.command import Step, run
 from paperbuild.errors import BuildError
 from paperbuild.latex import losses, opened, sources, staging
@@ -140,7 +140,7 @@ def _check_opened(step: Step, mirror: Mirror, documents: list[str]) -> tuple[set
     ]
     warnings += [
         f"git ignores {name}, so a clone would lack it. A hand-drawn figure goes in paper/figures/"
-        for name in opened.ignored_by_git(mirror.root, own)
+        for name in git.ignored(mirror.root, own)
     ]
     return names, warnings
 

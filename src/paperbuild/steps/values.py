@@ -1,7 +1,6 @@
 r"""Gathers the numbers and settings that the text quotes with \val and \setting."""
 
 import math
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ from paperbuild import layout, stored
 from paperbuild.command import Step, run
 from paperbuild.errors import BuildError
 from paperbuild.latex.results import define
+from paperbuild.notebook.job import read_caption
 from paperbuild.notebook.values import read_values
 from paperbuild.numerals import as_tex, setting
 from paperbuild.text import Tex, escape
@@ -38,7 +38,7 @@ def _definitions(step: Step) -> Iterator[str]:
             yield from _value(f"{path.parent.name}.{key}", value)
     for path in (Path(name) for name in step.inputs if name.startswith(_CAPTIONS)):
         key = path.relative_to(_CAPTIONS).with_suffix("").as_posix().replace("/", ".", 1)
-        caption = re.sub(r"\\(.)", r"\1", path.read_text(encoding="utf-8").strip())
+        caption = read_caption(path)
         with suppress(BuildError):  # one that TeX cannot set still serves the report
             yield define("val", f"captions.{key}", escape(caption))
     for path in step.matching("benchmarks/results/*.json"):

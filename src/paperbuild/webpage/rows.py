@@ -72,9 +72,9 @@ def _number(judged: Judged, measure: Measure | None) -> dict[str, Any]:
     return {"ours": ours, "marker": judged.claim.value, "limits": limits, "spread": spread}
 
 
-def row(judged: Judged, measure: Measure | None) -> dict[str, Any]:
+def row(judged: Judged) -> dict[str, Any]:
     """A `Row` as it is stored between the judge and the page."""
-    claim = judged.claim
+    claim, measure = judged.claim, judged.measure
     shown: dict[str, Any] = {"printed": typeset.printed(claim).text}
     if math.isnan(judged.value):
         shown["ours"] = "–"
@@ -89,7 +89,7 @@ def row(judged: Judged, measure: Measure | None) -> dict[str, Any]:
             paper=claim.paper,
             source=claim.source,
             quantity=claim.quantity,
-            experiment=claim.measured.split("/")[0],
+            experiment=claim.experiment,
             verdict=judged.verdict,
             note=judged.reason,
             unexplained=judged.unexplained,

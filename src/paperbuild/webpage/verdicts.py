@@ -2,13 +2,13 @@
 
 import base64
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from paperbuild.claims import words
+from paperbuild.claims.words import tally
 from paperbuild.errors import BuildError, suggest
 from paperbuild.webpage import builds
 from paperbuild.webpage.rows import Row
@@ -31,11 +31,6 @@ def _verdict(verdict: str) -> str:
     return f'<span class="verdict {verdict.replace(" ", "-")}">{MARKS[verdict]} {verdict}</span>'
 
 
-def _tally(verdicts: Sequence[str]) -> str:
-    counts = Counter(verdicts)
-    return ", ".join(f"{counts[word]} {word}" for word in words.VERDICTS if counts[word])
-
-
 def _anchor(row: Row) -> str:
     return re.sub(r"\W+", "-", f"{row.paper} {row.source}")
 
@@ -50,7 +45,7 @@ def _line(row: Row, note: str) -> str:
 def _about(
     rows: Sequence[Row], tests: Sequence[Mapping[str, Any]], notebooks: Collection[str]
 ) -> str:
-    sentences = [f"Claims: {_tally([row.verdict for row in rows])}."]
+    sentences = [f"Claims: {tally([row.verdict for row in rows])}."]
     for test in tests:
         run = f" of {escape(test['run'])}" if test["run"] else ""
         p, adjusted = (
@@ -110,8 +105,8 @@ def summary(
         return "<p>No published claim is transcribed.</p>"
     exhibits = [each["verdict"] for each in content["sources"] if words.is_exhibit(each["source"])]
     paragraphs = [
-        f"<b>Figures and tables ({len(exhibits)}): {_tally(exhibits)}.</b>" if exhibits else "",
-        f"Single claims ({len(claims)}): {_tally(claims)}.",
+        f"<b>Figures and tables ({len(exhibits)}): {tally(exhibits)}.</b>" if exhibits else "",
+        f"Single claims ({len(claims)}): {tally(claims)}.",
         builds.against_full(build, claims.count(words.DIFFERS), full),
     ]
     return "".join(f"<p>{each}</p>" for each in paragraphs if each)

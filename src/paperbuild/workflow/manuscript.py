@@ -2,14 +2,13 @@
 
 import os
 import re
-import subprocess
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from paperbuild import layout
+from paperbuild import git, layout
 from paperbuild.errors import BuildError, plain_errors, suggest
 from paperbuild.latex import sources, staging
 from paperbuild.latex.outline import Outline, outline
@@ -64,16 +63,6 @@ class Document:
         folder, slash, file = path.rpartition("/")
         stem, dot, suffixes = file.partition(".")
         return path if self.is_main else f"{folder}{slash}{stem}-{self.name}{dot}{suffixes}"
-
-
-def _kept_by_git(root: Path, *folders: str) -> list[str]:
-    """The files in these folders that git tracks, or would."""
-    command = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", *folders]
-    try:
-        listing = subprocess.run(command, cwd=root, capture_output=True).stdout
-    except OSError:
-        return []
-    return [name for name in os.fsdecode(listing).split("\0") if (root / name).is_file()]
 
 
 class Manuscript:
@@ -186,8 +175,8 @@ class Manuscript:
         files = set(sources.files_under(folder, skipped))
         if folder == self.root:
             files = {file for file in files if file.suffix in _TEX_SOURCES}
-        files |= {self.root / name for name in _kept_by_git(self.root, "figures", "results")}
-        files |= {path for path in [self.root / staging.STYLE] if path.is_file()}
+        further = [*git.kept(self.root, "figures", "results"), str(staging.STYLE)]
+        files |= {self.root / name for name in further if (self.root / name).is_file()}
         pdfs = {str(self.home / f"{name}.pdf") for name in self._names}
         names = {file.relative_to(self.root).as_posix() for file in files}
         # A document that was deleted leaves these two behind.

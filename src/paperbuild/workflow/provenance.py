@@ -1,12 +1,11 @@
 """What a build was made from."""
 
-import os
 import platform
-import subprocess
 from collections.abc import Iterable, Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from paperbuild import git
 from paperbuild.tracking import digests, packages
 
 # A new version of one of these may change a result, and so reruns every notebook.
@@ -34,16 +33,8 @@ def used(modules: Iterable[str]) -> dict[str, str]:
     return versions(*NUMERICAL) | packages.providing(modules) | versions(*OTHER) | python
 
 
-def _git(root: Path, *arguments: str) -> str:
-    command = ["git", "--no-optional-locks", *arguments]
-    try:
-        return os.fsdecode(subprocess.check_output(command, cwd=root, stderr=subprocess.DEVNULL))
-    except (OSError, subprocess.CalledProcessError):
-        return ""
-
-
-def _head(root: Path) -> str:
-    return _git(root, "ls-files", "Snakefile") and _git(root, "rev-parse", "HEAD")
+def _head(root: Path) -> str | None:
+    return git.ask(root, "ls-files", "Snakefile") and git.ask(root, "rev-parse", "HEAD")
 
 
 def commit(root: Path) -> str:
@@ -51,7 +42,7 @@ def commit(root: Path) -> str:
     name = _head(root)
     if not name:
         return "files that are in no git commit"
-    changed = _git(root, "status", "--porcelain", "--untracked-files=no", "--", ".")
+    changed = git.ask(root, "status", "--porcelain", "--untracked-files=no", "--", ".")
     return f"commit {name[:12]}" + " with uncommitted changes" * bool(changed)
 
 
@@ -65,7 +56,7 @@ def few(names: Iterable[str]) -> str:
 
 def _untracked(root: Path, sources: Iterable[Path]) -> set[str]:
     """The sources that git lacks. One outside the project is known by its name alone."""
-    tracked = set(_git(root, "ls-files", "-z", "--recurse-submodules").split("\0"))
+    tracked = set(git.paths(root, "ls-files", "--recurse-submodules"))
     found = set()
     for source in sources:
         for file in digests.files_under(source):
@@ -83,8 +74,7 @@ def caveats(root: Path, sources: Iterable[Path], overrides: Sequence[str]) -> li
     """The reasons why the commit alone would not give this build, as phrases."""
     reasons = {}
     if _head(root):
-        edited = _git(root, "diff", "HEAD", "--name-only", "--relative", "--no-renames", "-z")
-        reasons["edited:"] = set(edited.split("\0")) - {""}
+        reasons["edited:"] = set(git.edited(root))
         reasons["not in git:"] = _untracked(root, sources)
     # The paper states its scale and seed anyway.
     changed = {each for each in overrides if each.partition("=")[0] not in ("scale", "seed")}

@@ -35,7 +35,7 @@ def page(content, figures, **options):
 
 def stored_row(printed, measure, source="Table 2", quantity="x", **fields):
     claim = Claim("p", source, quantity, printed, *parse_printed(printed), "study/x", **fields)
-    return json.loads(json.dumps(row(judge(claim, measure), measure)))
+    return json.loads(json.dumps(row(judge(claim, measure))))
 
 
 @pytest.fixture

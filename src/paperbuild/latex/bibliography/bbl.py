@@ -16,7 +16,7 @@ from pybtex.exceptions import PybtexError
 
 from paperbuild.errors import BuildError
 from paperbuild.latex.bibliography import bibstyles, bibtext
-from paperbuild.latex.sources import read, write
+from paperbuild.latex.sources import read, read_if_there, write
 from paperbuild.latex.staging import shown
 
 # An entry that nobody cites is listed all the same if so many others refer to it.
@@ -31,7 +31,7 @@ class MissingStyle(BuildError):
 
 def _commands(folder: Path, aux: str) -> Iterator[tuple[str, str]]:
     r"""The bibliography's commands in an .aux file, and in those of the parts that it \includes."""
-    text = read(folder / aux) if (folder / aux).is_file() else ""
+    text = read_if_there(folder / aux)
     for name, argument in re.findall(r"^\\(citation|bibdata|bibstyle|@input)\{(.*)\}", text, re.M):
         if name == "@input":
             yield from _commands(folder, argument)

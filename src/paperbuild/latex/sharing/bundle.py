@@ -93,6 +93,16 @@ def gather(folder: Path, document: str) -> dict[str, bytes]:
     return dict(sorted(files.items()))
 
 
+def check_self_contained(top: Path, folder: Path, document: str) -> None:
+    """Raise if TeX, run in `folder`, read a file of the author's outside the archive `top`."""
+    for path in sorted(recorded(folder, document, "INPUT")):
+        if not (is_part_of_tex(path) or (folder / path).resolve().is_relative_to(top)):
+            raise BuildError(
+                f"TeX still reads {path}, which only this machine has. Put the file beside the "
+                "manuscript, and give its name without that path."
+            )
+
+
 @dataclass(frozen=True)
 class Press:
     """Typesets a document from given files, in a new folder and with no help, as arXiv does."""
@@ -116,12 +126,7 @@ class Press:
                 shell_escape=self.shell_escape,
                 check_references=False,
             )
-            for path in sorted(recorded(folder, self.document, "INPUT")):
-                if not (is_part_of_tex(path) or (folder / path).resolve().is_relative_to(folder)):
-                    raise BuildError(
-                        f"TeX still reads {path}, which only this machine has. Put the file "
-                        "beside the manuscript, and give its name without that path."
-                    )
+            check_self_contained(folder, folder, self.document)
             return (folder / f"{self.document}.pdf").read_bytes(), attempt.log
 
     def pdf(self, files: dict[str, bytes]) -> bytes:

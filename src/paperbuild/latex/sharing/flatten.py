@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from paperbuild.latex.sources import read
+from paperbuild.latex.sources import read, read_if_there
 
 _BALANCED = r"(?:[^][{}]|\{(?:[^{}]|\{[^{}]*\})*\})*"
 _READS = re.compile(
@@ -66,5 +66,5 @@ def flattened(folder: Path, document: str) -> str:
         return use[0]
 
     text = text_of(folder / f"{document}.tex", folder, ())
-    references = read(bbl) if (bbl := folder / f"{document}.bbl").is_file() else ""
+    references = read_if_there(folder / f"{document}.bbl")
     return re.sub(r"\\bibliography\s*\{[^{}]*\}", lambda _: references, text)

@@ -110,14 +110,14 @@ def _sources(files: dict[str, bytes]) -> dict[str, str]:
     return sources
 
 
-def addresses(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
+def _addresses(sources: dict[str, str], pdf: bytes) -> Iterator[str]:
     """The web addresses that the PDF neither prints nor links to."""
 
     def bare(text: str) -> str:
         return re.sub(r"[\W_]", "", text)
 
     shown = bare(words.characters(pdf))
-    for name, source in _sources(files).items():
+    for name, source in sources.items():
         for found in _ADDRESS.finditer(source):
             address = found[1]
             is_built = re.search(r"#\d|\\[A-Za-z]", address)  # by a macro, from other parts
@@ -126,9 +126,8 @@ def addresses(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
                 yield f"{name}:{line}: {address}"
 
 
-def passages(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
+def _passages(sources: dict[str, str], pdf: bytes) -> Iterator[str]:
     """The prose that the PDF lacks, in any text file. Lines in a row make one entry."""
-    sources = _sources(files)
     own_macros = set(_DEFINED.findall("".join(sources.values())))
     printed = _Print(pdf)
     for name, source in sources.items():
@@ -146,7 +145,7 @@ def passages(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
             yield f"{name}:{first}{f'-{last}' if last > first else ''}: {excerpt}"
 
 
-def pages(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
+def _pages(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
     """The included PDFs with pages to spare. Not every PDF records which pages it took."""
     taken = re.findall(rb"/PTEX\.FileName \((?:\./)*(.*?)\)\s*/PTEX\.PageNumber (\d+)", pdf)
     for name, content in files.items():
@@ -157,3 +156,9 @@ def pages(files: dict[str, bytes], pdf: bytes) -> Iterator[str]:
                 yield f"{name}: perhaps some of its {count} pages"
             elif spare:
                 yield f"{name}: page {', '.join(spare)} of {count}"
+
+
+def search(files: dict[str, bytes], pdf: bytes) -> list[str]:
+    """The prose, web addresses and pages that the `files` hold and the `pdf` does not show."""
+    sources = _sources(files)
+    return [*_passages(sources, pdf), *_addresses(sources, pdf), *_pages(files, pdf)]

@@ -8,12 +8,12 @@ from paperbuild.errors import BuildError, suggest
 from paperbuild.scaffold.files import Files, generic, matches, template
 from paperbuild.scaffold.followup import excerpts
 from paperbuild.scaffold.followup.rules import Experiment, only_rules_of, read_experiments
+from paperbuild.scaffold.manuscript import MARK
 from paperbuild.text import escape
 
 GUIDE = "docs/follow-up.md"
 _IMPORT = re.compile(r"(?m)^\s*(?:from|import) (\w+)")
 _PAPER_NAME = re.compile(r"(?m)^\\defineresult\{paper\}\{(\w+)\}.*\n")
-_NEW_SECTIONS = b"% `imprecise-mc new`"
 
 Experiments = dict[str, Experiment]
 
@@ -109,7 +109,7 @@ def _paper(chosen: Experiments, claims: Files, source: Files) -> Files:
         lambda line: line[0] if line[1] in references else "", source["paper/notation.tex"].decode()
     )
     sections = "".join(f"\\input{{sections/{name}}}\n" for name in chosen)
-    main = template("main.tex").replace(_NEW_SECTIONS, sections.encode() + _NEW_SECTIONS)
+    main = template("main.tex").replace(MARK.encode(), sections.encode() + MARK.encode())
     files = {
         "paper/main.tex": main.replace(b"{preamble}\n", b"{preamble}\n\\input{notation}\n"),
         "paper/notation.tex": notation.encode(),

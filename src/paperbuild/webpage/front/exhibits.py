@@ -1,13 +1,13 @@
 """The figures and tables among a build's results, in a form that a browser shows."""
 
 import io
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from paperbuild import layout
 from paperbuild.latex.results import Results
+from paperbuild.notebook.job import read_caption
 from paperbuild.webpage import tables
 from paperbuild.webpage.front import wording
 from paperbuild.webpage.front.wording import Wording
@@ -66,7 +66,7 @@ class Gallery:
         """The caption that was saved with a result, or else the one in the manuscript."""
         saved = f"results/captions/{kind}/{name}.rst"
         if saved in self.files:
-            caption = re.sub(r"\\(.)", r"\1", Path(saved).read_text(encoding="utf-8").strip())
+            caption = read_caption(Path(saved))
             if caption != name:  # which is what is saved for want of a caption
                 return caption
         for document in self.documents:
