@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 from collections.abc import Collection, Iterable, Iterator
+from itertools import product
 from pathlib import Path
 
 from paperbuild.errors import BuildError
@@ -14,7 +15,9 @@ from paperbuild.latex.staging import BUILT, Mirror
 
 _MACRO = re.compile(r"[\\#{}\n]")
 _CONVERTED = "-eps-converted-to"
-_SEARCH_PATH = re.compile(r"^[^%\n]*\\graphicspath\s*\{((?:\s*\{[^{}]*\})*)\s*\}", re.MULTILINE)
+_SEARCH_PATH = re.compile(
+    r"^[^%\n]*\\(?:graphicspath|input@path)\s*\{((?:\s*\{[^{}]*\})*)\s*\}", re.MULTILINE
+)
 # How the .aux and .bcf files name what the programs for the bibliography open.
 _BIBLIOGRAPHY = {
     ".bib": re.compile(r"\\bibdata\{([^{}]*)\}|<bcf:datasource[^>]*>([^<]*)<"),
@@ -68,11 +71,39 @@ def _own_text(mirror: Mirror, names: Iterable[Path]) -> str:
     return "\n".join(read(mirror.top / name) for name in sources if name not in mirror.made)
 
 
+def _search_folders(mirror: Mirror, names: Iterable[Path]) -> list[str]:
+    listed = re.findall(r"\{([^{}]*)\}", "".join(_SEARCH_PATH.findall(_own_text(mirror, names))))
+    return list(dict.fromkeys(["", *listed, "figures/", "../figures/"]))
+
+
+def refuse_shadowed(mirror: Mirror, opened: Iterable[Path], names: Collection[Path]) -> None:
+    r"""Refuse a file from outside the project whose name fits an output or a figure inside it.
+
+    TeX searches its whole installation before the folders of \graphicspath and \input@path.
+    """
+    folders = _search_folders(mirror, names)
+    outputs = {name.name for name in mirror.made}
+    for path in sorted(opened):
+        is_figure = path.suffix in GRAPHICS
+        if not (is_figure or path.name in outputs) or mirror.name_of(path):
+            continue
+        tails = [Path(*path.parts[start:]) for start in range(1, len(path.parts))]
+        suffixes = GRAPHICS if is_figure else [path.suffix]
+        for folder, tail, suffix in product(folders, tails, suffixes):
+            name = mirror.name_of(folder / tail.with_suffix(suffix))
+            is_drawn = name and is_figure and (mirror.top / name).is_file()
+            if name and (name in mirror.made or is_drawn):
+                ours = mirror.origins[name] if name in mirror.made & mirror.origins.keys() else name
+                raise BuildError(
+                    f"TeX took {path} in place of {ours}, since both answer to the name "
+                    f"{tail.with_suffix('')}. Rename yours, or give its folder in the text."
+                )
+
+
 def _spellings(mirror: Mirror, names: Collection[Path]) -> Iterator[tuple[str, list[Path]]]:
     r"""Each name by which the text could have asked for a figure that was read, and all the
     places along the \graphicspath where TeX would look for it."""
-    listed = re.findall(r"\{([^{}]*)\}", "".join(_SEARCH_PATH.findall(_own_text(mirror, names))))
-    folders = list(dict.fromkeys(["", *listed, "figures/", "../figures/"]))
+    folders = _search_folders(mirror, names)
     for figure in (name for name in sorted(names) if name.suffix in GRAPHICS):
         path = Path(os.path.relpath(figure.with_suffix(""), mirror.home))
         for folder in filter(path.is_relative_to, map(os.path.normpath, folders)):

@@ -130,6 +130,7 @@ def _check_opened(step: Step, mirror: Mirror, documents: list[str]) -> tuple[set
     names = {name for name in map(mirror.name_of, paths) if name and mirror.origin_of(name)}
     opened.check_figure_names(mirror, names)
     elsewhere = opened.outside(mirror, paths)
+    opened.refuse_shadowed(mirror, paths, names)
     own = {name for name in names - mirror.made if (mirror.root / name).is_file()}
     # Another document's PDF comes and goes with the build, and TeX takes the one in the mirror.
     absent = {name for name in opened.looked_for(mirror, names) if not mirror.is_document(name)}

@@ -49,3 +49,28 @@ def test_a_figure_that_would_take_the_place_of_another_is_watched_for(draft, mon
     draft.document(r"\includegraphics{../extra/pic}")
     draft.build("bundled")
     assert {"extra/pic.png", "extra/pic.pdf"} <= set(reported)
+
+
+@pytest.mark.parametrize("ours", ["figures/left.pdf", "figures/left.png", "paper/figures/left.pdf"])
+def test_a_file_of_the_tex_installation_cannot_stand_in_for_a_figure(draft, monkeypatch, ours):
+    draft.needs()
+    draft.figure("../texmf/tex/latex/screen/left.pdf")
+    monkeypatch.setenv("TEXMFHOME", str(draft.root.parent / "texmf"))
+    draft.figure(ours, declared=ours.startswith("figures"))
+    draft.document(r"\includegraphics{left}")
+    with pytest.raises(BuildError, match=rf"screen/left\.pdf in place of {ours}"):
+        draft.build("latexmk")
+
+
+def test_nor_for_a_table_or_the_values(draft, monkeypatch):
+    draft.needs()
+    for name in ("errors", "generated/errors", "generated/values"):
+        draft.write(f"../../texmf/{name}.tex", "Theirs.")
+    monkeypatch.setenv("TEXINPUTS", f"{draft.root.parent / 'texmf'}:")
+    draft.save({"error": 0.125}, table=(["ours"], [[1]]))
+    draft.figure("figures/left.pdf", declared=True, word="drawn")
+    draft.document(r"\includegraphics{figures/left} \val{study.error} \generatedtable{errors}")
+    assert "drawn 0.125 ours" in draft.build("latexmk")
+    draft.document(r"\makeatletter\def\input@path{{generated/}}\input{errors}")
+    with pytest.raises(BuildError, match=r"in place of paper/generated/errors\.tex"):
+        draft.build("latexmk")
