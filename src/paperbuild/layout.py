@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from paperbuild.errors import BuildError
@@ -47,6 +48,12 @@ def _in_folders(name: str) -> str:
 
 def figure(name: str, suffix: str) -> str:
     return f"figures/{_in_folders(name)}.{suffix}"
+
+
+def figures_among(paths: Iterable[str]) -> dict[str, Path]:
+    """The PNG file of each figure, by its name."""
+    found = (re.fullmatch(r"figures/(.+)\.png", path) for path in paths)
+    return {each[1]: Path(each[0]) for each in found if each}
 
 
 def figure_caption(name: str) -> str:

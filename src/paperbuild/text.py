@@ -5,27 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 
 from paperbuild.errors import BuildError
+from paperbuild.plaintext import LOWERED, MATH_ACCENTS, RAISED, TEXT_ACCENTS
 
-_RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵀᵏ", "0123456789+−niTk", strict=True))
-_LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₘₙₛₜ", "0123456789+−ijkmnst", strict=True))
-_MATH_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0332": "underline"}
-_MATH_ACCENTS["\u0305"] = "overline"
-_TEXT_ACCENTS = {
-    "\N{COMBINING GRAVE ACCENT}": "`",
-    "\N{COMBINING ACUTE ACCENT}": "'",
-    "\N{COMBINING CIRCUMFLEX ACCENT}": "^",
-    "\N{COMBINING TILDE}": "~",
-    "\N{COMBINING MACRON}": "=",
-    "\N{COMBINING BREVE}": "u",
-    "\N{COMBINING DOT ABOVE}": ".",
-    "\N{COMBINING DIAERESIS}": '"',
-    "\N{COMBINING RING ABOVE}": "r",
-    "\N{COMBINING CARON}": "v",
-    "\N{COMBINING DOT BELOW}": "d",
-    "\N{COMBINING COMMA BELOW}": "textcommabelow",
-    "\N{COMBINING CEDILLA}": "c",
-    "\N{COMBINING MACRON BELOW}": "b",
-}
 _SPECIAL = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     # After a table's \\ these two would be read as its options.
@@ -45,8 +26,8 @@ _SPECIAL = {
     "‖": r"\ensuremath{\|}",
 }
 _TOKEN = re.compile(
-    f"(?P<raised>[{''.join(_RAISED)}]+)|(?P<lowered>[{''.join(_LOWERED)}]+)"
-    f"|(?P<accented>.[{''.join(_MATH_ACCENTS)}])|(?P<ligature>[-',](?=[-',]))|(?P<space>\\s)|.",
+    f"(?P<raised>[{''.join(RAISED)}]+)|(?P<lowered>[{''.join(LOWERED)}]+)"
+    f"|(?P<accented>.[{''.join(MATH_ACCENTS)}])|(?P<ligature>[-',](?=[-',]))|(?P<space>\\s)|.",
     re.DOTALL,
 )
 
@@ -75,8 +56,8 @@ def _character(character: str, text: str) -> str:
             f"{text!r} holds U+{ord(character):04X}, which is no printable character. Remove it."
         )
     parts = unicodedata.normalize("NFD", character)
-    if parts[0].isascii() and parts[-1] in _TEXT_ACCENTS:
-        return f"{{\\{_TEXT_ACCENTS[parts[-1]]}{{{escape(parts[:-1])}}}}}"
+    if parts[0].isascii() and parts[-1] in TEXT_ACCENTS:
+        return f"{{\\{TEXT_ACCENTS[parts[-1]]}{{{escape(parts[:-1])}}}}}"
     # It prints if the document's fonts have it. If not, TeX stops and names it.
     return character
 
@@ -88,11 +69,11 @@ def escape(text: str) -> str:
         token = match[0]
         match match.lastgroup:
             case "raised":
-                return rf"\textsuperscript{{{escape(''.join(_RAISED[c] for c in token))}}}"
+                return rf"\textsuperscript{{{escape(''.join(RAISED[c] for c in token))}}}"
             case "lowered":
-                return rf"\textsubscript{{{escape(''.join(_LOWERED[c] for c in token))}}}"
+                return rf"\textsubscript{{{escape(''.join(LOWERED[c] for c in token))}}}"
             case "accented":
-                return rf"\ensuremath{{\{_MATH_ACCENTS[token[1]]}{{{escape(token[0])}}}}}"
+                return rf"\ensuremath{{\{MATH_ACCENTS[token[1]]}{{{escape(token[0])}}}}}"
             case "ligature":
                 return token + r"\kern0pt "
             case "space":

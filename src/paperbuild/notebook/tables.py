@@ -11,7 +11,8 @@ from paperbuild.errors import BuildError
 from paperbuild.notebook import frames
 from paperbuild.notebook.job import as_rst, current_job, show
 from paperbuild.numerals import as_tex, fixed, labels, percent, significant, with_error
-from paperbuild.text import Tex, tex
+from paperbuild.plaintext import marked, pieces
+from paperbuild.text import Tex, escape, tex
 
 RULE: Any = object()
 """In place of a row, a horizontal line."""
@@ -119,9 +120,17 @@ def _tex_row(row: list[Span]) -> str:
     return " & ".join(cells) + r" \\"
 
 
+def _as_html(cell: Tex) -> str:
+    """The author's own markup is shown as its source, unless it has a sure plain form."""
+    is_ours = cell.number is not None or _CLAIM.search(cell.text)
+    if is_ours or cell.source == escape(cell.text):
+        return html.escape(cell.text)
+    return marked(pieces(cell.source))
+
+
 def _html_row(row: list[Span], tag: str) -> str:
     cells = "".join(
-        f'<{tag} colspan="{cell.columns}">{html.escape(cell.content.text)}</{tag}>' for cell in row
+        f'<{tag} colspan="{cell.columns}">{_as_html(cell.content)}</{tag}>' for cell in row
     )
     return "<tr>" + _CLAIM.sub(r'<span data-\1="\2"></span>', cells) + "</tr>"
 

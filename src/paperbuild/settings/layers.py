@@ -1,6 +1,7 @@
 """The settings of a build: workflow/config.yaml, then the scale's file, then the command line."""
 
 import json
+import re
 from collections.abc import Iterator
 from functools import reduce
 from pathlib import Path
@@ -103,12 +104,23 @@ def load_settings(
     return {str(name): value for name, value in config.items()}
 
 
+def _spelt(value: Any) -> str:
+    """A value as YAML. Unlike JSON, it tells the key 10 from the key "10"."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_spelt(key)}: {_spelt(x)}" for key, x in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_spelt, value)) + "]"
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
 def _differences(name: str, value: Any, usual: Any) -> Iterator[str]:
     if isinstance(value, dict) and "." not in name:
         for key, item in value.items():
             yield from _differences(f"{name}.{key}", item, (usual or {}).get(key))
-    elif value != usual:
-        yield f"{name}={value if isinstance(value, str) else json.dumps(value)}"
+    elif _spelt(value) != _spelt(usual):
+        # Text needs no quotes if it would be read back as itself even where any type is allowed.
+        is_bare = isinstance(value, str) and re.match(r"[\w./]", value)
+        yield f"{name}={value if is_bare and coerce(value, {}, {}) == value else _spelt(value)}"
 
 
 def overrides(
@@ -129,3 +141,21 @@ def overrides(
     for name in parameters:
         usual[name] = parameters[name] | usual.get(name, {})
     return [each for name in changed for each in _differences(name, config[name], usual.get(name))]
+
+
+def not_restored(
+    root: Path,
+    changes: dict[str, Any],
+    parameters: dict[str, dict[str, Any]],
+    config: dict[str, Any],
+) -> list[str]:
+    """The settings in `config` that a build with these `changes` would not have."""
+    try:
+        again = load_settings(root, changes, parameters)
+    except BuildError:
+        return sorted(changes)
+    for name in parameters:
+        again[name] = parameters[name] | again[name]
+    names = sorted(config.keys() - _NOT_IN_THE_PAPER)
+    lost = (each for name in names for each in _differences(name, config[name], again.get(name)))
+    return [each.partition("=")[0] for each in lost]

@@ -1,5 +1,6 @@
 """Writes results/report/index.html, and removes the pages that the report no longer has."""
 
+import html
 import re
 import shlex
 from collections.abc import Collection, Iterable
@@ -12,12 +13,13 @@ from paperbuild import layout, stored
 from paperbuild.command import Step, run
 from paperbuild.latex import results
 from paperbuild.latex.outline import outline
+from paperbuild.plaintext import SOURCE_TAG
 from paperbuild.record.files import read_record
 from paperbuild.tracking import receipts
 from paperbuild.webpage import builds, frame, verdicts
 from paperbuild.webpage.front.exhibits import Exhibit, Gallery
 from paperbuild.webpage.front.makers import makers_of
-from paperbuild.webpage.front.wording import Wording, as_text
+from paperbuild.webpage.front.wording import Wording, as_html
 from paperbuild.webpage.paths import without_machine_paths
 
 REPORT = Path(layout.REPORT)
@@ -82,8 +84,10 @@ def main(step: Step) -> None:
     makers = makers_of(files, given["rules"], judged["build"]["experiments"])
     makers = [maker for maker in makers if maker.name not in given["omitted"]]
     shows_something = {maker.name for maker in makers for e in exhibits if e.file in maker.outputs}
-    titles = {pdf: as_text(each.title, values, each.macros) for pdf, each in documents.items()}
+    titles = {pdf: as_html(each.title, values, each.macros) for pdf, each in documents.items()}
     title = titles.get(given["main"]) or "An executable paper"
+    texts = [*titles.values(), *(each.caption + each.html for each in exhibits)]
+    commands = _commands(given["commit"], given["overrides"])
 
     jinja = Environment(autoescape=True, trim_blocks=True, undefined=StrictUndefined)
     body = jinja.from_string(frame.asset("front/page.html")).render(
@@ -93,14 +97,17 @@ def main(step: Step) -> None:
         is_committed=re.fullmatch(r"commit \w+", given["commit"]),
         documents=titles,
         claims=_claims(step, judged),
-        commands=_commands(given["commit"], given["overrides"]),
+        commands=commands,
+        has_shortened_path=any(without_machine_paths(each, step.root) != each for each in commands),
+        not_restored=given["not_restored"],
+        shows_source=any(SOURCE_TAG in text for text in texts),
         makers=sorted(makers, key=lambda maker: maker.name not in shows_something),
         shown={maker.name for maker in makers},
         most_sources=_MOST_SOURCES,
         exhibits=exhibits,
         pictures=_write_pictures(exhibits),
     )
-    page = frame.framed(title, body)
+    page = frame.framed(html.unescape(re.sub(r"<.*?>", "", title)), body)
     stored.write(REPORT / frame.FRONT_PAGE, without_machine_paths(page, step.root))
     stored.write(REPORT / "claims.csv", Path(layout.CLAIMS).read_bytes())
 

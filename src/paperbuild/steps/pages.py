@@ -49,7 +49,7 @@ def with_current_prose(executed: Any, source: Path) -> Any:
 
 
 def _verdicts(step: Step, judged: dict[str, Any], site: dict[str, Any]) -> str:
-    figures = {path.stem: path for path in step.matching("figures/*.png")}
+    figures = layout.figures_among(step.inputs)
     tables = {
         path.stem: with_claims(path.read_text(encoding="utf-8"), judged["cells"])
         for path in step.matching("results/*/*.html")

@@ -11,10 +11,12 @@ from snakemake.logging import logger
 from paperbuild import layout
 from paperbuild.claims.published import read_ours, read_published
 from paperbuild.errors import BuildError, plain_errors, suggest
+from paperbuild.settings.layers import not_restored
 from paperbuild.tracking import digests, memo, receipts
 from paperbuild.webpage.frame import FRONT_PAGE
 from paperbuild.webpage.front.wording import Wording
 from paperbuild.workflow import provenance
+from paperbuild.workflow.commandline import parse_entries
 from paperbuild.workflow.manuscript import Document, Manuscript
 
 _WEBPAGE = Path(layout.__file__).with_name("webpage")
@@ -78,7 +80,8 @@ class Report:
     def claim_files(self, wildcards: Any) -> list[str]:
         """Inputs: paper/published/. A fault in one stops the build before any job starts."""
         files = self.paper.files("paper/published/*.yaml")
-        made = {Path(path).stem for path in self.paper.made("figures/*.png", "results/*/*.html")}
+        made = set(layout.figures_among(self.paper.made("*")))
+        made |= {Path(path).stem for path in self.paper.made("results/*/*.html")}
         for path in map(Path, files):
             for name in memo.parsed.get("ours", path, partial(_counterparts, path)):
                 if name not in made:
@@ -107,6 +110,17 @@ class Report:
     @cached_property
     def _overrides(self) -> list[str]:
         return self.experiments.overrides()
+
+    def _not_restored(self) -> list[str]:
+        """The settings that the front page's command gets wrong, when it is read as any other."""
+        if not self._overrides:
+            return []
+        known = self.experiments
+        try:
+            changes = parse_entries(self._overrides)
+        except BuildError:
+            changes = {}
+        return not_restored(known.root, changes, known.parameters, known.config)
 
     @cached_property
     def results(self) -> list[str]:
@@ -138,4 +152,5 @@ class Report:
             "pages": [*self.pages(), *self.pdfs],
             "commit": provenance.commit(root),
             "overrides": self._overrides,
+            "not_restored": self._not_restored(),
         }

@@ -139,3 +139,12 @@ def test_a_figure_can_have_the_width_of_a_column():
     assert plots.paper_figure(width=3.4)[0].get_figwidth() == 3.4
     with pytest.raises(ValueError, match="inches"):
         plots.paper_figure(width=246)
+
+
+def test_markup_in_a_cell_keeps_its_meaning_in_html(monkeypatch):
+    shown = {}
+    monkeypatch.setattr(tables, "show", lambda **forms: shown.update(forms))
+    row = [pb.tex(r"$\sqrt[3]{8}$"), pb.tex(r"\textminus 0.3"), r"$\sqrt2$ ő"]
+    pb.save_table("t", ["a", "b", "c"], [row])
+    cells = re.findall("<td.*?>(.*?)</td>", shown["html"])
+    assert cells == [r'<code class="latex">$\sqrt[3]{8}$</code>', "−0.3", r"$\sqrt2$ ő"]

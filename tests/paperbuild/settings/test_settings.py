@@ -6,7 +6,7 @@ from snakemake.cli import parse_config
 from paperbuild import scaffold
 from paperbuild.errors import BuildError
 from paperbuild.settings.configfiles import read_mapping
-from paperbuild.settings.layers import load_settings, overrides
+from paperbuild.settings.layers import load_settings, not_restored, overrides
 from paperbuild.settings.notebooks import parameters_in_use
 from paperbuild.workflow.commandline import for_jobs, handed_to_job, parse_entries
 
@@ -210,3 +210,19 @@ def test_only_settings_that_differ_from_the_files_are_overrides(root):
     entries = ["seed=0", "scale=smoke", "example.repetitions=1e2", "example.sizes=[1e1, 20]"]
     found = overrides(root, parse_entries(entries), parameters_in_use(root), load(root, *entries))
     assert found == ["example.sizes=[10, 20]", "scale=smoke"]
+
+
+@pytest.mark.parametrize(
+    "value",
+    ['"007"', '"no"', '""', '"[1]"', """'"a"'""", '"é😀 b"', "{10: a, '20': '1'}", "1.0", "true"],
+)
+def test_the_overrides_give_the_same_settings_again(root, value):
+    parameters = parameters_in_use(root)
+    parameters["example"]["level"] = None
+    changes = parse_entries([f"example.level={value}"])
+    config = load_settings(root, changes, parameters)
+    again = parse_entries(overrides(root, changes, parameters, config))
+    assert repr(load_settings(root, again, parameters)) == repr(config)
+    assert not_restored(root, again, parameters, config) == []
+    wrong = parse_entries(["example.level=001"])
+    assert not_restored(root, wrong, parameters, config) == ["example.level"]

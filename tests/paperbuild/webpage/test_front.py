@@ -2,6 +2,7 @@
 
 import html
 import io
+import re
 import string
 import sys
 from pathlib import Path
@@ -10,10 +11,11 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
+from paperbuild import layout
 from paperbuild.latex.outline import outline
 from paperbuild.text import escape
 from paperbuild.webpage.front.exhibits import Gallery
-from paperbuild.webpage.front.wording import Wording, as_html_table, as_text
+from paperbuild.webpage.front.wording import Wording, as_html, as_html_table
 from paperbuild.webpage.paths import without_machine_paths
 
 MANUSCRIPT = r"""
@@ -35,9 +37,9 @@ def wording(tmp_path):
 
 
 def test_the_title_and_captions_are_the_manuscripts(wording):
-    assert as_text(wording.title, {}, wording.macros) == "Fast&Sure: a study of α"
+    assert as_html(wording.title, {}, wording.macros) == "Fast&amp;Sure: a study of α"
     files = ["figures/fit.png", "figures/plots/fit.png", "b.pdf", "figures/unfit.png"]
-    captions = [as_text(wording.caption(file), {("val", "a.b"): "2.5"}, {}) for file in files]
+    captions = [as_html(wording.caption(file), {("val", "a.b"): "2.5"}, {}) for file in files]
     assert captions == ["The slope is 2.5.", "Left.", "Right.", ""]
 
 
@@ -48,20 +50,22 @@ def test_the_title_and_captions_are_the_manuscripts(wording):
         r"\textbf{\note{a}{secret}}",
         r"\ifdraft secret\fi",
         r"\phantom{secret}",
+        r"$\sqrt{x\todo{secret}\phantom{secret}}$",
+        r"\footnote{a \todo {secret}}",
     ],
 )
 def test_what_the_pdf_may_hide_is_left_out(note):
-    text = as_text(rf"Before {note} after \emph{{all}}.", {}, {})
+    text = as_html(rf"Before {note} after \emph{{all}}.", {}, {})
     assert "secret" not in text and text.startswith("Before") and text.endswith("after all.")
 
 
 @pytest.mark.parametrize("character", string.punctuation + "éß")
 def test_a_quoted_setting_reads_as_it_was_typed(character):
     typed = f"a{character}b {character} c"
-    assert as_text(r"\setting{a.b}", {("setting", "a.b"): escape(typed)}, {}) == typed
+    assert as_html(r"\setting{a.b}", {("setting", "a.b"): escape(typed)}, {}) == html.escape(typed)
 
 
-def test_a_table_of_latex_keeps_its_cells_as_text(tmp_path):
+def test_a_table_of_latex_keeps_its_cells_as_html(tmp_path):
     (tmp_path / "t.tex").write_text(
         "\\begin{tabular}{@{}lr@{}}\\toprule % secret\n\\multicolumn{2}{c}{<b> \\& 5\\%} \\\\\n"
         "\\cmidrule(lr){1-2} a\\_b & $-3.5$ \\\\[2pt] \\bottomrule\n\\end{tabular}"
@@ -70,6 +74,67 @@ def test_a_table_of_latex_keeps_its_cells_as_text(tmp_path):
         '<table><tr><td colspan="2">&lt;b&gt; &amp; 5%</td></tr>'
         '<tr><td colspan="1">a_b</td><td colspan="1">-3.5</td></tr></table>'
     )
+
+
+def framed(source):
+    return f'<code class="latex">{html.escape(source)}</code>'
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        r"$\frac{1}{2}$",
+        r"$\sqrt[3]{8}$",
+        r"$\overline{A\cup B}$",
+        r"$a \not= b$",
+        r"\({n \choose k}\)",
+        r"$\mathbf{x} - x$",
+        r"\SI{3}{\metre}",
+        r"\cite[p.~3]{a_b}",
+        r"\unheardof",
+    ],
+)
+def test_what_has_no_sure_plain_form_is_shown_as_its_source(source):
+    assert as_html(f"2{source}.", {}, {}) == f"2{framed(source)}."
+
+
+@pytest.mark.parametrize(
+    ("source", "text"),
+    [
+        (r"\textminus 0.3 \textless 1", "−0.3 &lt;1"),
+        (r"$3\times10^{-4}$, 1--2", "3×10⁻⁴, 1–2"),
+        (r"$e^{-x/2} x_ib n_\mathrm{eff}$", "e^(-x/2) xᵢb n_(eff)"),
+        (r"$\hat\theta \le \log n$ caf\'e", "θ̂ ≤ log n café"),
+    ],
+)
+def test_plain_latex_becomes_text(source, text):
+    assert as_html(source, {}, {}) == text
+
+
+def test_the_authors_macros_are_written_out_unless_they_have_two_meanings():
+    wording = Wording.of(
+        r"\newcommand{\project}[1]{{\sffamily#1}}\def\name{emcee}\def\loop{\loop}"
+        r"\newcommand{\this}{\project{\name}\xspace}\newcommand{\note}[1]{#1}"
+        r"\iffinal\renewcommand{\note}[1]{}\fi\title{\this is \this: \note{secret}\loop}"
+    )
+    unknown = framed(r"\note{…}") + framed(r"\loop")
+    assert as_html(wording.title, {}, wording.macros) == f"emcee is emcee: {unknown}"
+
+
+def test_a_table_is_split_only_at_its_own_rows_and_columns(tmp_path):
+    inner = [r"\shortstack{1\\2}", r"\begin{tabular}{cc}3&4\\5&6\end{tabular}"]
+    (tmp_path / "t.tex").write_text(
+        rf"\begin{{tabularx}}{{5cm}}{{lX}}R\&D & {inner[0]} \\& {inner[1]}\end{{tabularx}}"
+    )
+    first, second = as_html_table(tmp_path / "t.tex", {}).split("</tr>")[:-1]
+    assert first.count("<td") == second.count("<td") == 2
+    assert "R&amp;D" in first and framed(inner[0]) in first
+    assert html.escape(inner[1]) in re.sub("<.*?>", "", second)
+
+
+def test_a_figure_is_known_by_its_folders_too():
+    made = ["figures/fit.png", "figures/plots/fit.png", "results/e/figures/other.png"]
+    assert layout.figures_among(made) == {"fit": Path(made[0]), "plots/fit": Path(made[1])}
 
 
 def test_a_picture_of_any_format_is_shown_once_without_its_metadata(tmp_path, monkeypatch):

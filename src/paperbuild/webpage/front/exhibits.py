@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path, PurePosixPath
 
 from paperbuild import layout
@@ -24,7 +25,7 @@ class Exhibit:
 
     file: str
     name: str
-    caption: str
+    caption: str  # as HTML
     html: str = ""
     png: bytes = b""
 
@@ -63,15 +64,15 @@ class Gallery:
     results: Results
 
     def _caption(self, file: str, name: str, kind: str) -> str:
-        """The caption that was saved with a result, or else the one in the manuscript."""
+        """The caption that was saved with a result, or else the manuscript's, as HTML."""
         saved = f"results/captions/{kind}/{name}.rst"
         if saved in self.files:
             caption = read_caption(Path(saved))
             if caption != name:  # which is what is saved for want of a caption
-                return caption
+                return escape(caption)
         for document in self.documents:
             if source := document.caption(file):
-                caption = wording.as_text(source, self.results, document.macros)
+                caption = wording.as_html(source, self.results, document.macros)
                 return "" if caption == name else caption
         return ""
 

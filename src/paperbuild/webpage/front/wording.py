@@ -1,43 +1,69 @@
-"""A manuscript's title, captions and tables as plain text, without running TeX.
+"""A manuscript's title, captions and tables as HTML, without running TeX.
 
-Text that the PDF may not print, such as the argument of a macro for notes, is never passed on.
+What has no sure plain form is shown as its source. Text of the manuscript that the PDF may not
+print, such as the argument of a macro for notes, is never passed on.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path, PurePosixPath
 
 from paperbuild.latex.outline import outline
 from paperbuild.latex.results import Results, written_out
-from paperbuild.text import tex
+from paperbuild.plaintext import ARGUMENT, CALL, CONDITIONAL, GROUP, Piece, marked, pieces
 
-LEFT_OUT = "[…]"
-_GROUP = r"\{(?:[^{}\\]|\\.)*\}"
-for _depth in range(6):  # a regular expression can match braces only to a fixed depth
-    _GROUP = rf"\{{(?:[^{{}}\\]|\\.|{_GROUP})*\}}"
 _OPTIONS = r"\*?\s*(?:\[[^\]]*\]\s*)*"
 _SKIPPED = r"\\iffalse\b.*?\\fi\b|\\begin\{comment\}.*?\\end\{comment\}"
-_CONDITIONAL = r"\\if(?!f\b)[a-zA-Z]*.*?(?:\\fi\b|$)"
 _FLOAT = r"\\begin\{(\w*(?:figure|table)\*?)\}(.*?)\\end\{\1\}"
 _PART_OF_FLOAT = r"\\begin\{(sub(?:figure|table))\}.*?\\end\{\1\}"
 _SHOWS_FILE = rf"\\(?:includegraphics|generatedtable|input){_OPTIONS}\{{([^{{}}]*)\}}"
-_PLAIN_MACRO = rf"\\(?:(?:re)?newcommand\*?\s*\{{?|def\s*)\\([a-zA-Z]+)\}}?\s*({_GROUP})"
-_ASIDES = "label|thanks|footnote|tnoteref|index|(?:exe)?notebook|[hv]?phantom"
-_LAYOUT = (
-    r"\\(?:xspace|allowbreak|protect|centering|kern0pt|em|bf|it|rm|sc|sf|tt|boldmath|[a-z]{2}series"
-    r"|[a-z]{2}(?:shape|family)|small|tiny|[a-z]+size|[Ll]arge|LARGE|[Hh]uge)\b\s*"
+_DEFINES = r"\\(?:\w*[cC]ommand\*?|[egx]?def|let)\s*\{?\\([a-zA-Z]+)"
+_PLAIN_MACRO = (
+    r"\\(?:(?:re)?newcommand\*?\s*\{?|def\s*)\\([a-zA-Z]+)\}?\s*"
+    rf"(?:\[(\d)\]|(?:#(\d))*)\s*({GROUP})"
 )
-_TABULAR = rf"\\begin\{{(tabular|longtable)\}}{_OPTIONS}{_GROUP}(.*?)\\end\{{\1\}}"
+_MOST_NESTED = 8  # macros within macros
+# These belong to the page of the PDF, and not to the title or the caption.
+_ASIDES = rf"\\(?:thanks|tnoteref|(?:exe)?notebook)\s*{GROUP}"
+# These print their arguments, as do those that pylatexenc knows.
+_PRINTING = r"\w*ref|\w*cite\w*|SI|si|qty|num|unit|binom|boldsymbol|bm|operatorname|shortstack"
+_TABULAR = rf"\\begin(?:\{{(?:tabular|longtable)\}}|\{{tabular[*xy]\}}\s*{GROUP}){_OPTIONS}{GROUP}"
 _RULES = (
-    r"\\(?:hline|(?:top|mid|bottom|inner|outer)rule|addlinespace|end(?:first)?head"
-    r"|c(?:line|midrule)(?:\(\w*\))?\{[\d-]*\})"
+    r"\\(?:hline|(?:inner|outer)rule|end(?:first)?head)(?![a-zA-Z])"
+    r"|\\(?:(?:top|mid|bottom)rule|addlinespace)(?![a-zA-Z])(?:\[[\d.]+\w\w\])?"
+    r"|\\c(?:line|midrule)(?:\(\w*\))?\{[\d-]*\}"
 )
+_IN_TABULAR = (
+    r"(?P<row>(?:\\\\\*?|\\tabularnewline)(?:\[[\d.-]+\w\w\])?)|(?P<cell>&)"
+    r"|(?P<opens>\{|\\begin\b)|(?P<closes>\}|\\end\b)|\\."
+)
+
+#: The number of arguments and the body of each of the author's macros.
+Macros = Mapping[str, tuple[int, str]]
+
+
+def _macros(text: str, users: Iterable[str]) -> Macros:
+    """Those that the `users` need. Of a macro that is defined twice, either meaning may hold."""
+    times = Counter(re.findall(_DEFINES, text))
+    defined = {
+        name: (int(count or last or 0), body[1:-1])
+        for name, count, last, body in re.findall(_PLAIN_MACRO, text, re.DOTALL)
+        if times[name] == 1 and "@" not in body
+    }
+    needed: dict[str, tuple[int, str]] = {}
+    pending = list(users)
+    while pending:
+        for name in re.findall(r"\\([a-zA-Z]+)", pending.pop()):
+            if name in defined and name not in needed:
+                needed[name] = defined[name]
+                pending.append(defined[name][1])
+    return needed
 
 
 def _arguments(command: str, text: str) -> list[str]:
-    return re.findall(rf"\\{command}{_OPTIONS}({_GROUP})", text, re.DOTALL)
+    return re.findall(rf"\\{command}{_OPTIONS}({GROUP})", text, re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -46,7 +72,7 @@ class Wording:
 
     title: str
     captions: dict[str, str]
-    macros: dict[str, str]
+    macros: Macros
 
     @classmethod
     def of(cls, manuscript: str) -> "Wording":
@@ -61,9 +87,7 @@ class Wording:
             each = own * len(files) if len(own) == 1 else own
             if len(each) == len(files):
                 captions = dict(zip(map(name_of, files), each, strict=True)) | captions
-        used = set(re.findall(r"\\([a-zA-Z]+)", " ".join([title, *captions.values()])))
-        macros = dict(re.findall(_PLAIN_MACRO, text, re.DOTALL))
-        return cls(title, captions, {name: macros[name] for name in sorted(used & macros.keys())})
+        return cls(title, captions, _macros(text, [title, *captions.values()]))
 
     def caption(self, path: str) -> str:
         """That of a file which the text names by the end of its path, or by its name alone."""
@@ -78,46 +102,93 @@ def name_of(path: str) -> str:
     return re.sub(r"\.(pdf|png|jpe?g|eps|svg|pgf|tex)$", "", "/".join(parts))
 
 
-def as_text(source: str, results: Results, macros: Mapping[str, str]) -> str:
-    """Plain text, with the `results` written out, and LEFT_OUT for what cannot be read safely."""
-    from pylatexenc.latex2text import LatexNodes2Text
+def _joined(parts: Iterable[str]) -> str:
+    """The parts in a row, with no letter running into the name of a macro before it."""
+    whole = ""
+    for part in parts:
+        whole += f" {part}" if part[:1].isalpha() and re.search(r"\\[a-zA-Z]+$", whole) else part
+    return whole
 
-    known = LatexNodes2Text().latex_context.get_macro_spec
+
+def _expanded_once(source: str, macros: Macros) -> str:
+    parts, done = [], 0
+    for macro in re.finditer(r"\\([a-zA-Z]+|.)\s*", source):
+        if macro[1] not in macros or macro.start() < done:
+            continue
+        count, body = macros[macro[1]]
+        if call := re.compile(ARGUMENT * count, re.DOTALL).match(source, macro.end()):
+            given = {
+                f"#{number}": argument[1:-1] if argument.startswith("{") else argument
+                for number, argument in enumerate(call.groups(), start=1)
+            }
+            parts.append(source[done : macro.start()])
+            parts += [given.get(each, each) for each in re.split(r"((?<!\\)#\d)", body)]
+            done = call.end()
+    return _joined([*parts, source[done:]])
+
+
+def _without_hidden(source: str) -> str:
+    """The source with … for a conditional, and for the arguments of a macro that may hide them."""
+    from pylatexenc.latex2text import get_default_latex_context_db
+
+    known = get_default_latex_context_db().get_macro_spec
 
     def call(macro: re.Match[str]) -> str:
-        if re.fullmatch(_ASIDES, macro[1]):
-            return ""
-        if re.fullmatch(r"\w*ref|\w*cite\w*", macro[1]) and macro[1] != "href":
-            return f"[{macro[2][1:-1]}]".replace("_", r"\_")
-        if not known(macro[1]) and macro[2] != "{}":
-            return LEFT_OUT
-        return macro[0].removesuffix(macro[2]) + re.sub(calls, call, macro[2], flags=re.DOTALL)
+        name, arguments = macro.groups()
+        prints = (known(name) or re.fullmatch(_PRINTING, name)) and not name.endswith("phantom")
+        if prints or not re.search(r"\{[^}]", arguments):
+            return f"\\{name}{re.sub(CALL, call, arguments, flags=re.DOTALL)}"
+        return f"\\{name}{{…}}"
 
-    calls = rf"\\([a-zA-Z]+){_OPTIONS}((?:{_GROUP})+)"
-    source = re.sub(r"\\([a-zA-Z]+)", lambda macro: macros.get(macro[1], macro[0]), source)
-    source = re.sub(_LAYOUT, "", source)
-    source = re.sub(_CONDITIONAL, LEFT_OUT, source, flags=re.DOTALL)
-    source = re.sub(calls, call, written_out(source, results), flags=re.DOTALL)
-    try:
-        return " ".join(tex(source).text.split())
-    except Exception:  # the converter fails in many ways, and a caption is not worth a failed build
-        return LEFT_OUT
+    source = re.sub(CONDITIONAL, r"\\if…\\fi", source, flags=re.DOTALL)
+    return re.sub(CALL, call, source, flags=re.DOTALL)
 
 
-def _cells(row: str, results: Results) -> Iterator[str]:
-    for cell in re.split(r"(?<!\\)&", row):
-        wide = re.fullmatch(rf"\s*\\multicolumn\{{(\d+)\}}\s*{_GROUP}(.*)", cell, re.DOTALL)
-        columns, source = wide.groups() if wide else ("1", cell)
-        yield f'<td colspan="{columns}">{escape(as_text(source, results, {}))}</td>'
+def as_html(source: str, results: Results, macros: Macros) -> str:
+    """A title or caption, with the author's `macros` and the `results` written out."""
+    for _ in range(_MOST_NESTED):
+        source = _expanded_once(written_out(source, results), macros)
+    source = re.sub(_ASIDES, "", written_out(source, results), flags=re.DOTALL)
+    return marked(
+        Piece(_without_hidden(each.text), is_source=True) if each.is_source else each
+        for each in pieces(source)
+    )
+
+
+def _cell(source: str, results: Results) -> str:
+    source = re.sub(rf"\\caption{_OPTIONS}{GROUP}|{_RULES}", "", source, flags=re.DOTALL)
+    wide = re.fullmatch(rf"\s*\\multicolumn\{{(\d+)\}}\s*{GROUP}(.*)", source, re.DOTALL)
+    columns, content = wide.groups() if wide else ("1", source)
+    return f'<td colspan="{columns}">{marked(pieces(written_out(content, results)))}</td>'
+
+
+def _rows(body: str) -> Iterator[tuple[list[str], int]]:
+    """The cells of each row up to the tabular's end, and where the row ends in `body`."""
+    cells: list[str] = []
+    depth = start = 0
+    for token in re.finditer(_IN_TABULAR, body, re.DOTALL):
+        depth += (token.lastgroup == "opens") - (token.lastgroup == "closes")
+        if depth < 0 or (depth == 0 and token.lastgroup in ("row", "cell")):
+            cells.append(body[start : token.start()])
+            start = token.end()
+            if token.lastgroup != "cell":
+                yield cells, start
+                cells = []
+        if depth < 0:
+            return
 
 
 def as_html_table(file: Path, results: Results) -> str:
     """The cells of each tabular in a file of LaTeX, or nothing if it has none."""
-    text = re.sub(_SKIPPED, "", outline(file).text, flags=re.DOTALL)
+    rest = re.sub(_SKIPPED, "", outline(file).text, flags=re.DOTALL)
     tables = []
-    for _, body in re.findall(_TABULAR, text, re.DOTALL):
-        body = re.sub(rf"\\caption{_OPTIONS}{_GROUP}|{_RULES}", "", body, flags=re.DOTALL)
-        rows = re.split(r"\\\\(?:\[[\d.-]+\w\w\])?|\\tabularnewline", body)
-        lines = [f"<tr>{''.join(_cells(row, results))}</tr>" for row in rows if row.strip()]
+    while begin := re.search(_TABULAR, rest, re.DOTALL):
+        body = rest = rest[begin.end() :]
+        lines = []
+        for cells, end in _rows(body):
+            row = "".join(_cell(cell, results) for cell in cells)
+            if row != _cell("", results):
+                lines.append(f"<tr>{row}</tr>")
+            rest = body[end:]
         tables.append(f"<table>{''.join(lines)}</table>")
     return "\n".join(tables)
