@@ -15,6 +15,8 @@ from imprecise_mc.bounds.learning.verdict import Verdict, half_width
 from imprecise_mc.bounds.pinning.no_randomness import extremes
 from imprecise_mc.bounds.pinning.split import Split
 from imprecise_mc.bounds.pinning.stages import (
+    beats,
+    contradicted,
     least_sampling_budget,
     needs_polish,
     sample_bound,
@@ -69,10 +71,12 @@ def _in_order(lower: BoundResult, upper: BoundResult) -> list[BoundResult]:
     ]
 
 
-def _combined(verdict: Verdict, sampled: BoundResult) -> BoundResult:
+def _combined(goal: Goal, verdict: Verdict, sampled: BoundResult) -> BoundResult:
     """Sampling's result, improved by the surrogate's where the two agree."""
     learnt = verdict.result
     low, high = sampled.interval
+    if beats(goal, learnt, sampled):
+        return contradicted(sampled, learnt, reasons.BETTER_LEARNT)
     if learnt.interval[1] < low or high < learnt.interval[0]:
         return sampled
     if learnt.reliable and sampled.reliable and half_width(learnt) < half_width(sampled):
@@ -117,5 +121,5 @@ def find_bounds(
         learnt = learn_bounds(goals, family, model, cut_sets, confidence, rng, may_hand_over=auto)
         results = [verdict.result for verdict in learnt.verdicts]
         if learnt.handed_over:
-            results = list(map(_combined, learnt.verdicts, sample()))
+            results = list(map(_combined, goals, learnt.verdicts, sample()))
     return _in_order(*results) if len(results) == 2 else results

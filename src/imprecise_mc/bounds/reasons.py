@@ -7,6 +7,14 @@ FEW_CARRIERS = (
 STILL_IMPROVING = "the search was still improving when its budget ran out. Raise the budget"
 LIMIT_STATE_NOT_REACHED = "the search hardly reached the limit state g = 0. Raise the budget"
 BETTER_RIVAL = "a distant parameter looks better than the one reported. Raise the budget"
+BETTER_BLURRED = (
+    "the search saw a better value of a fixed quantity, or of a moving support, than the one "
+    "reported. Raise the budget, or split its interval"
+)
+BETTER_LEARNT = (
+    "the surrogate found a more extreme value than sampling did, and passed its audit, so one of "
+    "them has missed a parameter or a mode. Raise the budget"
+)
 WIDE_INTERVAL = "the interval spans more than an order of magnitude. Raise the budget"
 UNEXPLAINED = (
     "a failure or an extreme value was seen that no known mode explains, and the budget ran out "

@@ -58,7 +58,7 @@ def test_a_polish_that_goes_astray_is_flagged(monkeypatch):
         common_points, "polish", lambda run, criterion, start, **_: (1 - start, 0.0)
     )
     result = imc.lower_expectation(lambda x: x.sum(axis=1), inputs, budget=3000, **QUICK)
-    assert result.reasons == (stages.BETTER_BLURRED,)
+    assert result.reasons == (reasons.BETTER_BLURRED,)
 
 
 def test_a_moving_support_inside_a_copula():

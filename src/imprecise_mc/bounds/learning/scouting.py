@@ -1,7 +1,8 @@
 """Runs far out in the tails, which look for a mode that the emulator knows nothing of.
 
 A mode in other units, or a rare loss, leaves no trace in the values around it. An audit would
-hardly meet it, since it draws where the emulator expects the event.
+hardly meet it, since it draws where the emulator expects the event. The same holds for a narrow
+optimum of a fixed quantity, so some scouts are points of a bound's sample with that quantity moved.
 """
 
 import numpy as np
@@ -9,14 +10,16 @@ from scipy.special import ndtri
 
 from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds.evaluation.evaluator import whole_batches
-from imprecise_mc.bounds.learning.design import spread_members, widened_inputs
+from imprecise_mc.bounds.learning.design import spread_members, systematic, widened_inputs
 from imprecise_mc.bounds.learning.learner import FIRST_REACH, FIRST_WIDTH, Learner
 from imprecise_mc.bounds.learning.runs import joined
 from imprecise_mc.bounds.normal_space.tilt import OVERSHOOT, SCOUT_LIMIT, WIDE_DISTANCE
+from imprecise_mc.bounds.pinning.stages import Sampled
 from imprecise_mc.bounds.result import BoundResult
 
 FIRST_SCOUTS = 64  # Each later batch doubles the number, so an early find leaves most runs unspent.
 MEMBERS = 64  # besides those that attain the bounds
+MOVED_SHARE = 1 / 3  # of the scouts, if there is a fixed quantity
 LOSS_DISTANCE = 5.0  # standard deviations, at which a rare loss is looked for
 SURPRISING = 10.0  # times the error that is usual so far out
 # A smaller error is a known mode's, placed a little wrongly. It is in units of a margin's typical
@@ -27,11 +30,29 @@ MATERIAL_MARGIN, MATERIAL_LOSS = 0.1, 0.25
 class Scouts:
     """They go as far out as the `bounds` that were found on the learner's emulator require."""
 
-    def __init__(self, learner: Learner, bounds: list[BoundResult]) -> None:
+    def __init__(self, learner: Learner, bounds: list[Sampled]) -> None:
         self._learner = learner
         self._bounds = bounds
 
-    def _inputs(self, bound: BoundResult, count: int) -> FloatArray:
+    def _inputs(self, bound: Sampled, count: int) -> FloatArray:
+        moved = int(MOVED_SHARE * count) if self._learner.split.fixed_columns.size else 0
+        far = self._in_tails(bound.result, count - moved)
+        return np.vstack([far, self._moved(bound, moved)]) if moved else far
+
+    def _moved(self, bound: Sampled, count: int) -> FloatArray:
+        """Points that matter to the bound, with the fixed quantities spread all over."""
+        learner = self._learner
+        masses = bound.weights
+        if learner.event:
+            fails = learner.emulator(bound.x).min(axis=1) < 0
+            masses = masses * (fails == (bound.result.estimate < 0.5))
+        x = bound.x[systematic(masses, count, learner.rng)]
+        columns = learner.split.fixed_columns
+        members = spread_members(learner.family.parameters, count, learner.rng)
+        x[:, columns] = members[:, learner.split.fixed_entries]
+        return x
+
+    def _in_tails(self, bound: BoundResult, count: int) -> FloatArray:
         """Half of them are drawn around the bound's member, and half around others."""
         learner = self._learner
         members = spread_members(learner.family.parameters, MEMBERS, learner.rng)
@@ -58,7 +79,7 @@ class Scouts:
 
         fails = emulator.cut_sets.value(values) < 0
         wrong = fails != (emulator(x).min(axis=1) < 0)
-        rare = np.isin(fails, [bound.estimate < 0.5 for bound in self._bounds])
+        rare = np.isin(fails, [bound.result.estimate < 0.5 for bound in self._bounds])
         # An undefined point that counts as the common outcome cannot be a mode.
         counted = rare | np.isfinite(errors).all(axis=1)
         far_off = np.any(unexpected & (errors > MATERIAL_MARGIN), axis=1)

@@ -21,9 +21,10 @@ from imprecise_mc.bounds.learning.learner import LEARNT, MOST_LEARNT, Learner
 from imprecise_mc.bounds.learning.runs import Runs
 from imprecise_mc.bounds.learning.scouting import Scouts
 from imprecise_mc.bounds.learning.verdict import MOST_MISFIT, Judge, Verdict
-from imprecise_mc.bounds.pinning.stages import least_sampling_budget, sample_bound
+from imprecise_mc.bounds.pinning.stages import BUDGET_FACTOR, least_sampling_budget, needs_polish, sample_bound
 from imprecise_mc.bounds.result import BoundResult
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal
+from imprecise_mc.bounds.sampling.solve import least_budget
 from imprecise_mc.families.base import Family
 
 FEWEST_RUNS = 30  # to run at all
@@ -53,7 +54,7 @@ def _judge(learner: Learner, goal: Goal) -> Judge:
     """Find a bound on the frozen emulator. Effort is spent only on one that seems to be right."""
     family = learner.family
     promising = learner.stake < MOST_MISFIT
-    least = max(EMULATED, 3 * least_sampling_budget(family))
+    least = max(EMULATED, 3 * least_budget(family)) * (BUDGET_FACTOR if needs_polish(family) else 1)
     for_runs = EMULATED_PER_RUN * learner.runs.model.remaining // len(learner.goals)
     for size in (least + for_runs, RETRY_FACTOR * least + for_runs) if promising else (least,):
         stand_in = Plain(learner.emulator, size)
@@ -137,7 +138,7 @@ def learn_bounds(
         return outcome(verdicts, missed=False, handed_over=True)
 
     spare = max(model.remaining - LEAST_AUDIT * bounds, 0)
-    scouts = Scouts(learner, [judge.emulated for judge in judges])
+    scouts = Scouts(learner, [judge.sample for judge in judges])
     share = SCOUTING_SHARE_IF_LEARNT if learner.stake < LEARNT else SCOUTING_SHARE
     missed = scouts.find_a_mode(min(whole_batches(int(share * model.remaining), model), spare))
     if verdicts and sampling_can_follow():

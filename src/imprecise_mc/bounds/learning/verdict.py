@@ -67,6 +67,7 @@ class Judge:
         self._goal = goal
         self._learner = learner
         self._evaluations = evaluations
+        self.sample = sample
         self._auditor = Auditor(learner.emulator, sample, learner.event, learner.runs)
         # If the model is learnt all over the family, no other member is in doubt.
         self._rival = sample if learner.stake < LEARNT else None

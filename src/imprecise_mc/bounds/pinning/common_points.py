@@ -8,20 +8,22 @@ from scipy.special import ndtri
 from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds.evaluation.evaluator import Evaluator, settled, whole_batches
 from imprecise_mc.bounds.normal_space.lifting import without_hidden
-from imprecise_mc.bounds.normal_space.proposal import draw_together
+from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together
 from imprecise_mc.bounds.pinning.continuation import LEAST_STEPS, Continuation, steps_and_points
 from imprecise_mc.bounds.pinning.paths import Paths
-from imprecise_mc.bounds.pinning.polish import SCATTERED, Criterion, polish, trials_needed
+from imprecise_mc.bounds.pinning.polish import Criterion, polish, trials_needed
 from imprecise_mc.bounds.pinning.split import Split
+from imprecise_mc.bounds.pinning.survey import survey
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal, Probability
 from imprecise_mc.bounds.sampling.solve import Solution
 
 # Shares of the bound's budget.
-USUAL = 0.35  # for the scan and the polish together
-WALK = 0.14  # for one visit to each stop of a probability's scan
-SPARE = 0.16  # at most, for more visits
-SCATTER = 0.1  # Several entries spend this much of that on a second start,
-LEAST_SCATTERED = 4  # if it pays for this many stops for each.
+USUAL = 0.3  # for the walks and the polish together
+WALK = 0.14  # for one visit to each stop of a probability's walks
+SPARE = 0.17  # at most, for more visits
+SURVEY = 0.05
+SURVEYED_POINTS = 4  # whose mean stands for an expectation in the survey
+SECOND_WALK = 2  # steps each way. Several entries are walked again, since each moves the others' best.
 MOST_ROUNDING = 1.35  # The factor by which a trial may grow to fill its batches.
 
 
@@ -61,51 +63,70 @@ class CommonPoints:
         if isinstance(self._goal, Probability) and WALK * budget >= least_walk:
             self._scan(self._goal, budget)
             usual -= int(WALK * budget)
+        valleys = self._survey(int(SURVEY * budget)) if isinstance(self._goal, Expectation) else None
         left = end - self._model.evaluations
-        self._polish(min(usual, left), left)
+        self._polish(valleys, min(usual, left), left)
 
     def _margins(self, x: FloatArray) -> FloatArray:
         return settled(self._model.margins(x), self._model.fallback)
 
+    def _run(self, positions: FloatArray, values: FloatArray) -> FloatArray:
+        """The margins at the core's values (n, ·), for one position or for one each."""
+        t = self._split.family.parameters.project(self._split.placed(self.t, positions))
+        return self._margins(self._split.inputs(values, t))
+
     def _scan(self, goal: Probability, budget: int) -> None:
-        split, space = self._split, self._space
-        project = split.family.parameters.project
+        split = self._split
         entries = len(split.varying)
         steps, count = steps_and_points(int(WALK * budget), entries)
         count = self._whole(count)
-
-        def run(position: FloatArray, values: FloatArray) -> FloatArray:
-            t = project(split.placed(self.t, position))
-            return self._margins(split.inputs(values, t))
-
         start = Paths(split, self.t).start[:entries]
         proposal = replace(self._proposal, count=count)
-        caution = float(ndtri(self._confidence))
-        continuation = Continuation(goal, space, run, start, proposal, caution, self._rng)
+        continuation = Continuation(goal, self._space, self._run, start, proposal, steps, self._rng)
+
         spare = int(SPARE * budget) // count
-        scattered = int(SCATTER * budget) // count if entries > 1 else 0
+        second_walks = entries * (2 * SECOND_WALK + 1)
+        again = entries > 1 and spare >= 2 * second_walks
+        spare -= again * second_walks
         for entry in range(entries):
-            continuation.scan(entry, steps, spare_visits=(spare - scattered) // entries)
-        if scattered >= LEAST_SCATTERED * entries:
-            continuation.look_elsewhere(scattered, steps)
+            continuation.spare_visits += spare // (2 * entries)
+            continuation.walk(entry, steps)
+            if entry < entries - 1:
+                continuation.settle()
+        continuation.spare_visits += spare - entries * (spare // (2 * entries))
+        continuation.survey(int(SURVEY * budget))
+        continuation.settle()
+        for entry in range(entries if again else 0):
+            continuation.walk(entry, SECOND_WALK)
+            continuation.settle()
 
         best = continuation.best
-        self.t = project(split.with_free(split.placed(self.t, best.position), best.member))
+        t = split.with_free(split.placed(self.t, best.position), best.member)
+        self.t = split.family.parameters.project(t)
         self._proposal = continuation.proposal
-        self.floor = continuation.floor
+        self.floor = continuation.floor(caution=float(ndtri(self._confidence)))
 
     def _whole(self, count: int) -> int:
         """Whole batches, but hardly more points than the shares of the budget allow."""
         rounded = whole_batches(count, self._model)
         return rounded if rounded <= MOST_ROUNDING * count else count
 
-    def _polish(self, usual: int, most: int) -> None:
+    def _survey(self, evaluations: int) -> FloatArray:
+        """The valleys of an expectation, by the mean of h over a few points."""
+        space, count = self._space, SURVEYED_POINTS
+        points = draw_together(space, [Proposal(self._proposal.s, count)], self._rng)
+        values = space.family.values(points)
+
+        def score(positions: FloatArray) -> FloatArray:
+            h = self._run(positions.repeat(count, axis=0), np.tile(values, (len(positions), 1)))
+            return self._goal.sign * h.reshape(-1, count).mean(axis=1)
+
+        return survey(score, len(self._split.varying), evaluations // count, self._rng)
+
+    def _polish(self, valleys: FloatArray | None, usual: int, most: int) -> None:
         goal, space = self._goal, self._space
         paths = Paths(self._split, self.t)
-        scan = isinstance(goal, Expectation)  # A probability has had its scan.
-        trials = trials_needed(paths.start, paths.pinned, scan=scan)
-        if scan and paths.pinned > 1:
-            trials += SCATTERED
+        trials = trials_needed(paths.start, paths.pinned, scan=valleys is not None)
         count = self._whole(max(usual // trials, 2))
         proposal = replace(self._proposal, count=count)
         lifted = draw_together(space, [proposal], self._rng)
@@ -125,7 +146,7 @@ class CommonPoints:
             criterion,
             paths.start,
             pinned=paths.pinned,
-            scan=scan,
+            valleys=valleys,
             most=max(most // count, 1),
             confidence=self._confidence,
             rng=self._rng,

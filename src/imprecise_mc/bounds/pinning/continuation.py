@@ -1,14 +1,14 @@
 """Scanning the pinned entries for a probability, with points that follow the region of failure.
 
 Points that were tilted for one value of a fixed quantity say nothing about another value whose
-failures lie elsewhere. So, for each pinned entry:
+failures lie elsewhere. So there are three moves:
 
-1. Walk in small steps to both ends of its interval, and fit the tilt anew whenever it has become
-   poor. Until then the stops share their points, so that even a weak effect shows.
-2. Settle which stop is best: look for modes that the walk has overlooked there, halve each gap
+1. *Walk* in small steps to both ends of an entry's interval, and fit the tilt anew whenever it has
+   become poor. Until then the stops share their points, so that even a weak effect shows.
+2. *Survey* all entries densely, by the margin at the design points that the walks have met, and
+   stop in each valley of that.
+3. *Settle* which stop is best: look for modes that the walk has overlooked there, halve each gap
    that may hide a lower valley, and visit the closest rivals again.
-
-Several entries then get a second start, from stops that are scattered over all of them.
 """
 
 import functools
@@ -19,33 +19,35 @@ from numpy.typing import NDArray
 
 from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds.normal_space.coordinates import NormalSpace
-from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together, sobol
-from imprecise_mc.bounds.pinning.stops import Stop, blended_tilt, lowest
-from imprecise_mc.bounds.pinning.valleys import LOCAL_STEPS, second_start, valley_floors
+from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together
+from imprecise_mc.bounds.pinning.stops import Stop, blended_tilt, gap_floors, lowest
+from imprecise_mc.bounds.pinning.survey import margin_score, survey
 from imprecise_mc.bounds.reweighting.descent import LEAST_SIZE
 from imprecise_mc.bounds.reweighting.goals import Probability
 from imprecise_mc.bounds.reweighting.standing import CAUTION
 
-MOST_STEPS, LEAST_STEPS = 16, 2  # along one interval
+LEAST_STEPS = 2  # along one interval
 LEAST_POINTS = 80  # for a stop, to fit a tilt to. A small budget takes fewer steps instead.
+POINTS_PER_STEP = 10  # A large one gives each stop this many times as many points as it has steps.
 POOR_SHARE = 0.6  # A tilt is poor once its effective size is below this share of the anchor's.
 MOST_VISITS = 3  # to a stop on the way. Each brings the tilt about 1.3 standard deviations closer.
 SCOUTING_VISITS = 2  # What it costs to look for the modes of a stop.
-LEAST_DEPTH = 0.3  # of a valley, in log odds. The noise of the stops gives shallower ones.
+LEAST_DEPTH, NOISE_DEPTH = 0.3, 1.5
 NEAR_STEPS = 1.5  # So far from the best stop does the polish look.
 
 
 def steps_and_points(budget: int, entries: int) -> tuple[int, int]:
     """The steps along each interval, and the points of each stop, that a budget allows."""
-    steps = int(np.clip(budget // (entries * LEAST_POINTS) - 1, LEAST_STEPS, MOST_STEPS))
+    each = budget // entries
+    steps = max(min(each // LEAST_POINTS - 1, int(np.sqrt(each / POINTS_PER_STEP))), LEAST_STEPS)
     return steps, max(budget // (entries * (steps + 1) + 1), 1)
 
 
 class Continuation:
     """Finds the `best` stop, from the anchor's position `start` and its `proposal`.
 
-    `run` maps a position in the unit cube and the core's values to the model's margins (n, k).
-    `floor` is how low the objective may be elsewhere, to within `caution` standard errors.
+    `run` maps positions in the unit cube, (k,) or (n, k), and the core's values (n, ·) to the
+    model's margins. A walk over a whole interval has so many `steps`.
     """
 
     def __init__(
@@ -55,70 +57,76 @@ class Continuation:
         run: Callable[[FloatArray, FloatArray], FloatArray],
         start: FloatArray,
         proposal: Proposal,
-        caution: float,
+        steps: int,
         rng: np.random.Generator,
     ) -> None:
         self._goal = goal
         self._space = space
         self._run = run
-        self._caution = caution
+        self._steps = steps
         self._rng = rng
         self._count = proposal.count
         self._drawn: dict[Proposal, FloatArray] = {}
-        self._spare_visits = 0
+        self._stops: list[Stop] = []
         self._entry = 0
-        self._reach = 0.0
         self.best = self._new_stop(start, proposal)
-        self._line = [self.best]  # The stops along the present entry, in order.
+        self._line = [self.best]  # The stops of the last walk, in order.
         self._poor_size = max(POOR_SHARE * self.best.size, LEAST_SIZE)
         self.proposal = proposal  # for points near the best stop
-        self.floor = np.inf
+        self.spare_visits = 0  # beside one to each step of a walk
 
-    def scan(self, entry: int, steps: int, spare_visits: int, span: float = 1.0) -> None:
-        """Move `best` by up to `span` along one entry, with some visits beside one to each step."""
-        self._entry = entry
-        self._reach = NEAR_STEPS / steps
-        self._spare_visits += spare_visits
-        places = np.linspace(0, 1, steps + 1)
+    def walk(self, entry: int, most_steps: int) -> None:
+        """Stop at each step along one entry, up to so many steps from the best stop."""
+        self._entry, self._line = entry, [self.best]
         here = self._place(self.best)
-        places = places[np.abs(places - here) <= span]
+        places = np.linspace(0, 1, self._steps + 1)
+        places = places[np.abs(places - here) <= most_steps / self._steps]
         downwards = self._walk(places[places < here][::-1])
         upwards = self._walk(places[places > here])
         self._line = [*downwards[::-1], self.best, *upwards]
-        self.best = lowest([self.best, *self._line])
-        while self._spare_visits > 0 and self._settle_further():
-            self.best = lowest(self._line)
+
+    def survey(self, evaluations: int) -> None:
+        """Look densely at all entries, and stop in each valley that the spare visits allow."""
+        tilts = [self.best.tilt, *(proposal.tilt for proposal in self._drawn)]
+        chance = self._goal.report(self.best.value)
+        score, runs = margin_score(
+            self._run, self._space, self.best.member, tilts, chance, self._goal.sign
+        )
+        for position in survey(score, len(self.best.position), evaluations // runs, self._rng):
+            if self.spare_visits > 0:
+                self.spare_visits -= 1
+                nearest = min(self._stops, key=lambda stop: stop.distance(position))
+                self._reach(position, self._onward(nearest, nearest.visits[0]))
+
+    def settle(self) -> None:
+        """Spend the spare visits on the choice of the best stop, for as long as it is in doubt."""
+        self.best = lowest([self.best, *self._stops])
+        while self.spare_visits > 0 and self._settle_further():
+            self.best = lowest(self._stops)
         if not self.best.judged:  # The visits have run out, so it must win by more than its noise.
-            self.best = min(self._line, key=lambda stop: stop.value + CAUTION * stop.error)
-        self.floor = min(self.floor, self._lowest_possible())
+            self.best = min(self._stops, key=lambda stop: stop.value + CAUTION * stop.error)
         if not self._still_served(self.best, self.proposal):
             self.proposal = self._around(self.best)
 
-    def look_elsewhere(self, count: int, steps: int) -> None:
-        """Scatter stops over all entries at once, and scan around the best in another valley."""
-        first, proposal = self.best, self.proposal
-        positions = sobol(count, len(first.position), self._rng)
-        scattered = [self._new_stop(position, proposal) for position in positions]
-        values = np.array([stop.value if stop.judged else np.inf for stop in scattered])
-        index = second_start(positions, values, first.position)
-        if index is None:
-            return
-        self.best = scattered[index]
-        for entry in range(len(first.position)):
-            self.scan(entry, steps, spare_visits=1, span=LOCAL_STEPS / steps)
-        loser = first
-        if not (self.best.judged and self.best.value < first.value):
-            loser, self.best, self.proposal = self.best, first, proposal
-        self.floor = min(self.floor, loser.value - self._caution * loser.error)
+    def floor(self, caution: float) -> float:
+        """How low the objective may be far from the best stop, within `caution` standard errors.
+
+        A stop near the best one counts only if it proves the polish wrong.
+        """
+        limits = [
+            stop.value + (CAUTION if self._near(stop) else -caution) * stop.error
+            for stop in [self.best, *self._rivals()]
+        ]
+        return float(min([*limits, *self._valleys()[self._distant_gaps()]]))
 
     def _place(self, stop: Stop) -> float:
         return float(stop.position[self._entry])
 
     def _near(self, stop: Stop) -> bool:
-        return abs(self._place(stop) - self._place(self.best)) <= self._reach
+        return stop.distance(self.best.position) <= NEAR_STEPS / self._steps
 
     def _at(self, place: float) -> FloatArray:
-        position = self.best.position.copy()
+        position = self._line[0].position.copy()
         position[self._entry] = place
         return position
 
@@ -126,6 +134,17 @@ class Continuation:
         run = functools.partial(self._run, position)
         stop = Stop(self._goal, self._space, run, position, proposal, self._rng)
         self._visit(stop, proposal)
+        self._stops.append(stop)
+        return stop
+
+    def _reach(self, position: FloatArray, proposal: Proposal) -> Stop:
+        """A new stop. An event that has moved away from the points looks rare, so catch up."""
+        stop = self._new_stop(position, proposal)
+        while not stop.judged and stop.hope < self.best.value:
+            if self.spare_visits <= 0 or len(stop.visits) == MOST_VISITS:
+                break
+            self.spare_visits -= 1
+            self._visit(stop, self._fitted(stop))
         return stop
 
     def _visit(self, stop: Stop, proposal: Proposal) -> None:
@@ -137,8 +156,9 @@ class Continuation:
         return Proposal(stops[0].member, self._count, blended_tilt(stops))
 
     def _neighbours(self, stop: Stop) -> list[Stop]:
-        index = self._line.index(stop)
-        return [other for other in self._line[max(index - 1, 0) : index + 2] if other is not stop]
+        """The two other stops that are nearest."""
+        others = [other for other in self._stops if other is not stop]
+        return sorted(others, key=lambda other: other.distance(stop.position))[:2]
 
     def _around(self, stop: Stop) -> Proposal:
         return self._fitted(stop, *self._neighbours(stop))
@@ -148,27 +168,23 @@ class Continuation:
         only = stop.visits == (proposal,)
         return only and stop.member is proposal.s and stop.size >= self._poor_size
 
+    def _onward(self, stop: Stop, proposal: Proposal) -> Proposal:
+        """The proposal for a stop next to this one."""
+        return proposal if self._still_served(stop, proposal) else self._fitted(stop)
+
     def _walk(self, places: FloatArray) -> list[Stop]:
         """Stops at some places, in their order from the best one."""
         stops = []
         proposal = self.proposal
         for place in places:
-            stop = self._new_stop(self._at(place), proposal)
-            # An event that has moved away from the points looks rare, so catch up with it.
-            while not stop.judged and stop.hope < self.best.value:
-                if self._spare_visits <= 0 or len(stop.visits) == MOST_VISITS:
-                    break
-                self._spare_visits -= 1
-                self._visit(stop, self._fitted(stop))
-            if not self._still_served(stop, proposal):
-                proposal = self._fitted(stop)
-            stops.append(stop)
+            stops.append(self._reach(self._at(place), proposal))
+            proposal = self._onward(stops[-1], proposal)
         return stops
 
     def _rivals(self) -> list[Stop]:
         """Of the stops that share all their points, only the lowest is in the running."""
         groups: dict[tuple[Proposal, ...], list[Stop]] = {}
-        for stop in [self.best, *self._line]:
+        for stop in [self.best, *self._stops]:
             groups.setdefault(stop.visits, []).append(stop)
         return [lowest(group) for group in list(groups.values())[1:]]
 
@@ -179,9 +195,11 @@ class Continuation:
         return min(close, key=lambda stop: stop.hope, default=None)
 
     def _valleys(self) -> FloatArray:
+        """The floor of each gap in the last walk. Noise makes valleys as deep as its own size."""
         places = np.array([self._place(stop) for stop in self._line])
         values = np.array([stop.value if stop.size else np.nan for stop in self._line])
-        return valley_floors(places, values, LEAST_DEPTH)
+        noise = float(np.median([stop.error for stop in self._line]))
+        return gap_floors(places, values, least_depth=min(NOISE_DEPTH * noise, LEAST_DEPTH))
 
     def _distant_gaps(self) -> NDArray[np.bool_]:
         near = np.array([self._near(stop) for stop in self._line])
@@ -197,27 +215,19 @@ class Continuation:
         unlike = any(other.visits != best.visits for other in self._neighbours(best))
         if not best.judged or (len(best.visits) == 1 and unlike):
             self._visit(best, self._around(best))
-        elif unlike and not best.scouted and self._spare_visits > SCOUTING_VISITS:
-            self._spare_visits -= SCOUTING_VISITS
+        elif unlike and not best.scouted and self.spare_visits > SCOUTING_VISITS:
+            self.spare_visits -= SCOUTING_VISITS
             best.scout()
             self._visit(best, self._around(best))
         elif (rival := self._close_rival()) and not hidden:
             less_certain = max(best, rival, key=lambda stop: stop.error)
             self._visit(less_certain, self._around(less_certain))
-        elif valleys.min() < best.value:
+        elif valleys.min(initial=np.inf) < best.value:
             gap = int(np.argmin(valleys))
             ends = self._line[gap : gap + 2]
             middle = self._at((self._place(ends[0]) + self._place(ends[1])) / 2)
             self._line.insert(gap + 1, self._new_stop(middle, self._fitted(*ends)))
         else:
             return False
-        self._spare_visits -= 1
+        self.spare_visits -= 1
         return True
-
-    def _lowest_possible(self) -> float:
-        """A stop near the best one counts only if it proves the polish wrong."""
-        limits = [
-            stop.value + (CAUTION if self._near(stop) else -self._caution) * stop.error
-            for stop in [self.best, *self._rivals()]
-        ]
-        return float(min([*limits, *self._valleys()[self._distant_gaps()]]))

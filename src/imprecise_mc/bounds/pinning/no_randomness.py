@@ -1,5 +1,6 @@
 """The bounds when every input is a constant or an interval: the extremes of h over a box."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from imprecise_mc.bounds.normal_space.proposal import sobol
 from imprecise_mc.bounds.pinning.paths import Paths
 from imprecise_mc.bounds.pinning.polish import Criterion, polish, trials_needed
 from imprecise_mc.bounds.pinning.split import Split
+from imprecise_mc.bounds.pinning.survey import MOST_POSITIONS, ZOOM_SHARE, valley_floors
 from imprecise_mc.bounds.result import BoundResult
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal
 from imprecise_mc.bounds.sampling.solve import quantity
@@ -27,6 +29,7 @@ _NO_POINTS = np.empty((1, 0))
 def _polished(
     goal: Goal,
     paths: Paths,
+    valleys: FloatArray,
     model: Evaluator,
     most: int,
     confidence: float,
@@ -45,6 +48,7 @@ def _polished(
         criterion,
         paths.start,
         pinned=paths.pinned,
+        valleys=valleys,
         most=most,
         confidence=confidence,
         rng=rng,
@@ -67,20 +71,28 @@ def extremes(
         )
     split, box, budget = Split(family), family.parameters, model.remaining
     free = int(np.sum(box.lower < box.upper))
-    members = box.center[None]
-    if free:
-        count = max(int(SPREAD_SHARE * budget), 1)
-        members = box.lower + (box.upper - box.lower) * sobol(count, box.dimension, rng)
-    values = model.margins(split.inputs(np.empty((len(members), 0)), members))[:, 0]
+
+    def h(positions: FloatArray, sign: int = 1) -> FloatArray:
+        x = split.inputs(np.empty((len(positions), 0)), split.placed(box.center, positions))
+        return sign * model.margins(x)[:, 0]
+
+    positions = sobol(max(int(SPREAD_SHARE * budget), 1), free, rng) if free else _NO_POINTS
+    values = h(positions)
     most = min(model.remaining // len(goals), MOST_TRIALS)
+    zooming = int(ZOOM_SHARE * most)
     least = len(goals) * TRIALS_FACTOR * trials_needed(np.zeros(free), free) if free else 0
 
     results = []
     for goal in goals:
-        best = int(np.argmin(goal.sign * values))
-        t, value, allowance = members[best], float(values[best]), 0.0
+        order = np.argsort(goal.sign * values)[:MOST_POSITIONS]
+        best = order[0]
+        t, value, allowance = split.placed(box.center, positions[best]), float(values[best]), 0.0
         if free:
-            t, value, allowance = _polished(goal, Paths(split, t), model, most, confidence, rng)
+            score = functools.partial(h, sign=goal.sign)
+            valleys = valley_floors(score, positions[order], goal.sign * values[order], zooming, rng)
+            t, value, allowance = _polished(
+                goal, Paths(split, t), valleys, model, most - zooming, confidence, rng
+            )
         outer = value - goal.sign * (allowance + ROUNDING * float(np.ptp(values)))
         results.append(
             BoundResult(

@@ -1,8 +1,9 @@
 """The best pinned entries, found by running the model on the same random numbers for each trial.
 
 Trials that share their random numbers differ by little but the effect of the parameter, so even
-a weak effect shows. The steps: scan each pinned entry over its whole interval; refine those and
-any other entry that is not held at an end; ask what other random numbers might have gained.
+a weak effect shows. The steps: try the valleys that a survey has found; scan each pinned entry
+over its whole interval; refine those and any other entry that is not held at an end; ask what
+other random numbers might have gained.
 """
 
 from collections.abc import Callable
@@ -12,12 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imprecise_mc.arrays import FloatArray
-from imprecise_mc.bounds.normal_space.proposal import sobol
-from imprecise_mc.bounds.pinning.valleys import LOCAL_STEPS, second_start, valley_floors
+from imprecise_mc.bounds.pinning.survey import MOST_VALLEYS
 
 MOST_SCANNED = 16  # Intervals along the scan of one entry. Many entries share twice as many.
 LEAST_SCANNED = 4
-SCATTERED = 32  # trials, for a second start
 REFINEMENTS_PER_ENTRY = 6  # A quadratic model needs two trials an entry, and then a few steps.
 FINEST_STEP = 2e-3  # of an interval. A finer one would only follow the random numbers,
 FINEST_EXACT_STEP = 1e-7  # unless there are none.
@@ -93,7 +92,7 @@ def trials_needed(start: FloatArray, pinned: int, *, scan: bool = True) -> int:
     """How many trials `polish` usually makes at most."""
     others = start[pinned:]
     refined = pinned + int(_inside(others).sum())
-    scanned = pinned * (_scanned(pinned) + 1) if scan else 0
+    scanned = MOST_VALLEYS + pinned * (_scanned(pinned) + 1) if scan else 0
     return 1 + scanned + REFINEMENTS_PER_ENTRY * refined + len(others)
 
 
@@ -138,46 +137,12 @@ class _Trials:
         return int(np.argmin(self.values))
 
 
-def _scan_entry(trials: _Trials, entry: int, steps: int) -> None:
-    """Step along one entry, and then halve the gaps of any other valley that may be the lowest."""
-    start = trials.positions[trials.best]
-
-    def value(place: float) -> float:
-        position = start.copy()
-        position[entry] = place
-        return trials(position)
-
-    places = np.linspace(0, 1, steps + 1)
-    values = np.array([value(place) for place in places])
-    for _ in range(steps // 2):
-        floors = valley_floors(places, values)
-        best = int(np.argmin(values))
-        floors[max(best - 1, 0) : best + 1] = np.inf  # The refinement will look there.
-        gap = int(np.argmin(floors))
-        if floors[gap] >= values[best]:
-            return
-        middle = places[gap : gap + 2].mean()
-        places = np.insert(places, gap + 1, middle)
-        values = np.insert(values, gap + 1, value(middle))
-
-
 def _scan(trials: _Trials, entries: int) -> None:
+    """Step along each of the first entries in turn, from the best trial so far."""
     for entry in range(entries):
-        _scan_entry(trials, entry, _scanned(entries))
-
-
-def _look_elsewhere(trials: _Trials, entries: int, rng: np.random.Generator) -> None:
-    """Scatter trials over the first entries at once, and scan around the best in another valley."""
-    best = trials.positions[trials.best]
-    positions = np.tile(best, (SCATTERED, 1))
-    positions[:, :entries] = sobol(SCATTERED, entries, rng)
-    index = second_start(positions, np.array([trials(position) for position in positions]), best)
-    if index is None:
-        return
-    here = positions[index]
-    offsets = np.arange(-LOCAL_STEPS, LOCAL_STEPS + 1) / _scanned(entries)
-    for axis in np.eye(len(best))[:entries]:
-        here = min(np.clip(here + np.outer(offsets, axis), 0, 1), key=trials)
+        start = trials.positions[trials.best]
+        for place in np.linspace(0, 1, _scanned(entries) + 1):
+            trials(np.where(np.arange(len(start)) == entry, place, start))
 
 
 def _refine(trials: _Trials, moving: NDArray[np.bool_], steps: tuple[float, float]) -> None:
@@ -227,7 +192,7 @@ def polish(
     start: FloatArray,
     *,
     pinned: int,
-    scan: bool = True,
+    valleys: FloatArray | None,
     most: int,
     confidence: float,
     rng: np.random.Generator,
@@ -235,15 +200,15 @@ def polish(
     """The best position in the unit cube, and an allowance for a better one on the same scale.
 
     `run` gives the model's values (n,) at a position, and is called at most `most` times. With
-    `scan`, the first `pinned` entries are searched over their whole range. All else is local.
+    `valleys` (v, pinned), the first `pinned` entries are tried there and over their whole range.
+    All else is local.
     """
     trials = _Trials(run, criterion, most)
     trials(start)
-    if scan:
+    if valleys is not None:
+        for valley in valleys:
+            trials(np.r_[valley, start[pinned:]])
         _scan(trials, pinned)
-    for_refinement = REFINEMENTS_PER_ENTRY * pinned
-    if scan and pinned > 1 and trials.left >= SCATTERED + 2 * LOCAL_STEPS * pinned + for_refinement:
-        _look_elsewhere(trials, pinned, rng)
     exact = len(criterion.weights) == 1
     steps = (0.5 / _scanned(pinned), FINEST_EXACT_STEP if exact else FINEST_STEP)
     moving = _inside(start) | (np.arange(len(start)) < pinned)

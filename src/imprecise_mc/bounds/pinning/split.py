@@ -87,6 +87,11 @@ class Split:
                 core = _after(core, sum(stand_in.dimension for stand_in in _stand_ins(part)))
                 self._parts.append(_Part(part, x, t, core))
                 self.pinned[t] = not part.reweightable
+        # The quantities that are fixed but unknown: their columns in x, and their entries in t.
+        quantities = [part for part in self._parts if isinstance(part.family, Quantity)]
+        fixed = [part for part in quantities if part.family.parameters.dimension]
+        self.fixed_columns = np.array([part.x.start for part in fixed], dtype=int)
+        self.fixed_entries = np.array([part.t.start for part in fixed], dtype=int)
 
     @property
     def varying(self) -> NDArray[np.intp]:

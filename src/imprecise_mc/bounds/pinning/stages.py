@@ -41,10 +41,6 @@ BLUR = 1 / 6  # of an interval. Narrower, and members would hardly overlap.
 # most of the probability and compete fairly with an optimum inside.
 BLURRED_POSITION = Normal(mean=(-BLUR, 1 + BLUR), sd=BLUR)
 PINNED_AT = "pinned at "  # begins the label of a stage's batches, which the values end
-BETTER_BLURRED = (
-    "the search saw a better value of a fixed quantity, or of a moving support, than the one "
-    "reported. Raise the budget, or split its interval"
-)
 
 
 @dataclass(frozen=True)
@@ -168,14 +164,17 @@ def _other_reasons(result: BoundResult) -> list[str]:
     return [reason for reason in result.reasons if not reason.startswith("a budget of")]
 
 
-def _against_blur(goal: Goal, result: BoundResult, located: BoundResult) -> BoundResult:
-    """A blurred member is an average of real ones, so the true bound is at least as extreme."""
+def beats(goal: Goal, rival: BoundResult, result: BoundResult) -> bool:
+    """Whether a sound estimate at another member is clearly more extreme than a result."""
     low, high = result.interval
-    beaten = located.interval[1] < low if goal.sign > 0 else located.interval[0] > high
-    if not beaten or _other_reasons(located):
-        return result
-    interval = (min(low, located.interval[0]), max(high, located.interval[1]))
-    return replace(result, interval=interval, reasons=(*result.reasons, BETTER_BLURRED))
+    beyond = rival.interval[1] < low if goal.sign > 0 else rival.interval[0] > high
+    return beyond and not _other_reasons(rival)
+
+
+def contradicted(result: BoundResult, rival: BoundResult, reason: str) -> BoundResult:
+    """The result, flagged, with an interval that holds the rival's too."""
+    ends = (*result.interval, *rival.interval)
+    return replace(result, interval=(min(ends), max(ends)), reasons=(*result.reasons, reason))
 
 
 def locate_bound(
@@ -245,5 +244,7 @@ def sample_bound(
     stages.t = trials.t
     final = stages.conclude(end - model.evaluations)
     result = _widened(goal, final.result, trials.allowance, trials.floor)
-    result = _against_blur(goal, result, located.result)
+    # A blurred member is an average of real ones, so the true bound is at least as extreme.
+    if beats(goal, located.result, result):
+        result = contradicted(result, located.result, reasons.BETTER_BLURRED)
     return replace(final, result=_with_doubts(goal, result, family, budget), first=located.first)
