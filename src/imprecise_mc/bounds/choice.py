@@ -76,7 +76,8 @@ def _combined(goal: Goal, verdict: Verdict, sampled: BoundResult) -> BoundResult
     learnt = verdict.result
     low, high = sampled.interval
     if beats(goal, learnt, sampled):
-        return contradicted(sampled, learnt, reasons.BETTER_LEARNT)
+        # The more extreme of two bounds is the cautious one.
+        return contradicted(learnt, sampled, reasons.BETTER_LEARNT)
     if learnt.interval[1] < low or high < learnt.interval[0]:
         return sampled
     if learnt.reliable and sampled.reliable and half_width(learnt) < half_width(sampled):

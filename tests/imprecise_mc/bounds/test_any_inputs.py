@@ -8,7 +8,8 @@ from scipy import stats
 from scipy.special import ndtr
 
 import imprecise_mc as imc
-from imprecise_mc.bounds.pinning import common_points, stages
+from imprecise_mc.bounds import reasons
+from imprecise_mc.bounds.pinning import common_points
 from imprecise_mc.problems.input_kinds import KINDS
 from imprecise_mc.problems.pair_study import run_once
 

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 import imprecise_mc as imc
 from imprecise_mc.bounds.choice import _combined
 from imprecise_mc.bounds.learning.verdict import Verdict
+from imprecise_mc.bounds.reweighting.goals import Expectation
 from imprecise_mc.problems.larger_models import LARGER
 from imprecise_mc.problems.pair_study import run_once
 
@@ -88,9 +89,11 @@ def test_batches_fill_the_workers():
 @pytest.mark.parametrize(
     ("estimate", "error", "reasons", "expected"),
     [
-        (1.1, 0.01, (), (1.1, "surrogate")),  # It agrees, and is narrower.
-        (2.0, 0.01, (), (1.0, "sampling")),  # Sampling contradicts it.
-        (1.1, 0.2, ("flagged",), (1.05, "sampling")),  # It is as precise, but not vouched for.
+        (1.1, 0.01, (), (1.1, "surrogate", True)),  # It agrees, and is narrower.
+        (0.5, 0.01, (), (1.0, "sampling", True)),  # Sampling has found more.
+        (2.0, 0.01, (), (2.0, "surrogate", False)),  # Sampling has found less.
+        (2.0, 0.01, ("flagged",), (1.0, "sampling", True)),
+        (1.1, 0.2, ("flagged",), (1.05, "sampling", True)),  # As precise, but not vouched for.
     ],
 )
 def test_after_a_hand_over_the_surrogate_counts_where_it_agrees(estimate, error, reasons, expected):
@@ -109,8 +112,9 @@ def test_after_a_hand_over_the_surrogate_counts_where_it_agrees(estimate, error,
     learnt = replace(
         sampled, estimate=estimate, interval=interval, reasons=reasons, method="surrogate"
     )
-    result = _combined(Verdict(learnt, error, 0.0, learnt=True, trusted=True), sampled)
-    assert (round(result.estimate, 6), result.method) == expected
+    verdict = Verdict(learnt, error, 0.0, learnt=True, trusted=True)
+    result = _combined(Expectation(sign=-1), verdict, sampled)
+    assert (round(result.estimate, 6), result.method, result.reliable) == expected
 
 
 @pytest.mark.opt_in

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 import imprecise_mc as imc
 from imprecise_mc.bounds.normal_space import cross_entropy
-from imprecise_mc.bounds.pinning import continuation, polish, stages, stops
+from imprecise_mc.bounds.pinning import common_points, continuation, polish, stages, stops
 from imprecise_mc.bounds.rare_events import follow, scouts, tails, tracker
 from imprecise_mc.bounds.reweighting import descent, events, goals, pool
 from imprecise_mc.bounds.sampling import allowance, conclusion, moves, search, solve
@@ -167,7 +167,7 @@ PROBLEMS = {
     ),
     "position": (moving_traps.travelling_load("lower"), 12_000, 0.3),
     "nearly a tie": (moving_traps.turning_loads("lower", (1, 5.5), mean=0.02), 10_000, 0.5),
-    "notch": (moving_traps.notched_beam("upper"), 10_000, 0.3),
+    "notch": (moving_traps.notched_beam("upper", width=0.1), 6000, 0.3),
     "narrow peak": (mean("upper", 1.2, two_peaks, [STANDARD, imc.Interval(0, 1)]), 3000, 0.2),
     "two hills": (chance(ndtr(TOP - 4.5), lambda x: 4.5 - two_hills(x), SQUARE), 20_000, 0.3),
     "mean of two hills": (mean("upper", TOP, two_hills, SQUARE), 5000, 0.2),
@@ -224,14 +224,14 @@ MECHANISMS = {
     "catching up": ("position", 2, continuation, "MOST_VISITS", 1),
     "neighbours' tilts": ("position", 1, Continuation, "_around", Continuation._fitted),
     "scouts of a stop": ("position", 0, continuation, "SCOUTING_VISITS", 99),
-    "valleys": ("notch", 0, continuation, "LEAST_DEPTH", np.inf),
-    "valleys of a mean": ("narrow peak", 0, polish, "valley_floors", lambda x, _: x[1:] + np.inf),
+    "survey": ("notch", 0, Continuation, "survey", nothing),
+    "survey of a mean": ("narrow peak", 0, common_points, "SURVEY", 0),
     "revisiting rivals": ("nearly a tie", 5, Continuation, "_close_rival", nothing),
     "locating": ("parabola", 4, stages, "LOCATE", 0.003),
     "search of each margin": ("a needle and a plane", 1, tracker, "MARGINS_SHARE", 0),
     "scales of margins": ("a needle among 100 margins", 1, pool, "_spread", lambda _: 1.0),
-    "scattered stops": ("two hills", 0, Continuation, "look_elsewhere", nothing),
-    "scattered trials": ("mean of two hills", 0, polish, "_look_elsewhere", nothing),
+    "survey of two entries": ("two hills", 0, Continuation, "survey", nothing),
+    "survey of two, for a mean": ("mean of two hills", 0, common_points, "SURVEY", 0),
     "refinement": ("ridge", 0, polish, "_refine", nothing),
     "release from an end": ("ridge", 0, polish, "_released", lambda _, held: held & False),
     "ramp": ("weak intervals", 0, polish, "RAMP_SHARE", 0),

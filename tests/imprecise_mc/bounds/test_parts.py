@@ -92,7 +92,7 @@ def test_a_trial_that_its_points_cannot_judge_is_never_best(monkeypatch):
     def chosen():
         criterion = Criterion.of_event(np.exp(-3.5 * z[:, 0]), 1, g([0]))
         options = {"pinned": 1, "most": 30, "confidence": 0.95, "rng": imc.stream(1)}
-        return polish(g, criterion, np.zeros(1), **options)[0][0]
+        return polish(g, criterion, np.zeros(1), valleys=np.empty((0, 1)), **options)[0][0]
 
     assert chosen() < 0.2
     monkeypatch.setattr(Criterion, "evidence", lambda *arguments: 1.0)

@@ -75,11 +75,16 @@ class Auditor:
         self._runs = runs
         self.doubt = doubt = Doubt(sample.weights, emulator.predict(sample.x), event)
         doubtful = shares(doubt.weights * np.sqrt(doubt.mean_square(DISTRUST)))
-        self._wanted = DOUBTFUL_SHARE * doubtful + (1 - DOUBTFUL_SHARE) * _important(doubt)
+        self._important = _important(doubt)
+        self._wanted = DOUBTFUL_SHARE * doubtful + (1 - DOUBTFUL_SHARE) * self._important
         self._done = np.zeros(len(sample.x), dtype=bool)
         self._errors = np.zeros(len(sample.x))  # of the integrand, where a run is done
         self._undefined = np.zeros(len(sample.x))
         self._scores = [standard_scores(emulator, *runs.held_out)]
+
+    def important_points(self, count: int, rng: np.random.Generator) -> FloatArray:
+        """Some of the sample's points (count, d) on which the bound depends most."""
+        return self._x[systematic(self._important, count, rng)]
 
     def _choose(self, count: int, rng: np.random.Generator) -> tuple[NDArray[np.intp], FloatArray]:
         """The rows to run, and the chance that every row had of being among them.

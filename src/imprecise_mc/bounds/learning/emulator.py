@@ -47,6 +47,11 @@ class Emulator:
         """Whether the trends alone give every run, but for rounding."""
         return all(form.exact for form in self.forms) and bool(np.isfinite(self.values).all())
 
+    @property
+    def kernel_terms(self) -> int:
+        """How many a prediction at one point takes, which is what it costs."""
+        return len(self.x) * len(self._margins)
+
     def learn(self, x: FloatArray, values: FloatArray, *, refit: bool) -> None:
         """Take in more runs. With `refit`, choose each margin's form again."""
         self.x, self.values = np.vstack([self.x, x]), np.vstack([self.values, values])

@@ -15,11 +15,13 @@ from imprecise_mc.bounds.learning.process import (
     gaussian,
     matern,
     steepest,
+    with_squares,
 )
 
 FARTHEST = 1e30  # standard deviations. A heavy tail goes further, and the trends would overflow.
 LARGEST_WARPED = 50.0
 HOPELESS = 0.5  # A form that costs this much more for each run, before a fit, gets none.
+LONG_LENGTH = 300.0  # leaves all the curvature to the ridge.
 EXACT = 1e-12  # With less variance than this, the trend is the model and no fit can improve it.
 
 
@@ -143,7 +145,7 @@ class Margin:
             self.form = min(self.form, self._fitted(rival, descend), key=lambda form: form.cost)
 
     def _refit(self) -> None:
-        """Fit the present form, and then change one of its three parts at a time."""
+        """Fit the present form, and then change one of its parts at a time."""
         self.form = self._fitted(self.form, fit)
         for other in [own for own in self._choices if own is not self.form.coordinates]:
             self._try(self._changed(coordinates=other))
@@ -151,3 +153,10 @@ class Margin:
         settings = self.form.process.settings
         kernel = matern if settings.kernel is gaussian else gaussian
         self._try(self._changed(settings=replace(settings, kernel=kernel)))
+        self._try(self._changed(settings=self._with_other_ridge()))
+
+    def _with_other_ridge(self) -> Settings:
+        """A new start with a bowl in place of a plain ridge, or the reverse."""
+        x, y = self.form.coordinates(self._x), self.form.warp(self._values)
+        terms = x if self.form.process.settings.bowl else with_squares(x)
+        return Settings.alike(gaussian, x.shape[1], LONG_LENGTH, ridge=steepest(terms, y))

@@ -2,7 +2,7 @@
 
 Its covariance is the sum of a kernel, a linear and a quadratic trend in each input, and noise. The
 kernel has a length scale for each input, and one more along a *ridge*: a direction that is fitted,
-for models that are a curved function of a sum.
+for models that are a curved function of a sum. In a *bowl*, that sum holds the squares too.
 
 It is written here because the bounds must need NumPy and SciPy alone, and refit many times a
 call: benchmarks/gaussian_process.py compares it with scikit-learn's. The formulas are those of
@@ -11,7 +11,7 @@ Rasmussen and Williams (2006, sections 2.2, 5.1 and 5.4), with the mean and ampl
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -28,6 +28,7 @@ FIRST_NUGGET, NOISY_NUGGET = 1e-6, 1e-2
 SUSPECT_NUGGET, SHORT_LENGTH = 1e-5, 1.0  # More noise than this may be detail on this scale.
 TRENDS, FIRST_TRENDS = (1e-6, 1e4), (1.0, 1e-2)  # Their variances, over that of the kernel.
 LEAST_VARIANCE = 1e-24  # For values of about 1 that are all the same.
+SQUARE_SCALE = 0.25  # With it, a square varies among the runs about as much as an input.
 MOST_STEPS = 25
 CHUNK = 512  # Rows of a prediction at a time, so that they stay in the processor's cache.
 
@@ -54,6 +55,11 @@ def squared_distances(a: FloatArray, b: FloatArray) -> FloatArray:
     return np.maximum(squares, 0, out=squares)
 
 
+def with_squares(x: FloatArray) -> FloatArray:
+    """The terms (n, 2 d) of a bowl."""
+    return np.hstack([x, SQUARE_SCALE * x**2])
+
+
 def _usual_length(dimension: int) -> float:
     """Distances grow as the root of the number of inputs."""
     return USUAL_LENGTH * max(np.sqrt(dimension) / 2, 1)
@@ -61,14 +67,15 @@ def _usual_length(dimension: int) -> float:
 
 @dataclass(frozen=True)
 class Settings:
-    """A kernel and the `numbers` (2 d + 4,) that a fit chooses.
+    """A kernel and the `numbers` that a fit chooses.
 
     Those are the logarithms of the length scales of the inputs and of the ridge, of the two trends
-    and of the nugget, and then the ridge's direction.
+    and of the nugget, and then the ridge's direction: (d,), or (2 d,) in a `bowl`.
     """
 
     kernel: Kernel
     numbers: FloatArray
+    bowl: bool = False
 
     @classmethod
     def alike(
@@ -83,17 +90,22 @@ class Settings:
         lengths = [length or _usual_length(dimension)] * dimension + [2 * USUAL_LENGTH]
         direction = np.ones(dimension) if ridge is None else ridge
         direction = direction / np.linalg.norm(direction)
-        return cls(kernel, np.r_[np.log([*lengths, *FIRST_TRENDS, nugget]), direction])
+        bowl = len(direction) > dimension
+        return cls(kernel, np.r_[np.log([*lengths, *FIRST_TRENDS, nugget]), direction], bowl)
 
-    @staticmethod
-    def limits(dimension: int) -> FloatArray:
-        """The least and the greatest value of each number."""
-        logs = np.log([*[LENGTHS] * (dimension + 1), TRENDS, TRENDS, NUGGETS])
-        return np.vstack([logs, [(-np.inf, np.inf)] * dimension])
+    @property
+    def dimension(self) -> int:
+        return (len(self.numbers) - 4) // (3 if self.bowl else 2)
 
     @property
     def ridge(self) -> FloatArray:
-        return self.numbers[len(self.numbers) // 2 + 2 :]
+        return self.numbers[self.dimension + 4 :]
+
+    @property
+    def limits(self) -> FloatArray:
+        """The least and the greatest value of each number."""
+        logs = np.log([*[LENGTHS] * (self.dimension + 1), TRENDS, TRENDS, NUGGETS])
+        return np.vstack([logs, [(-np.inf, np.inf)] * len(self.ridge)])
 
 
 class Process:
@@ -132,11 +144,15 @@ class Process:
             len(x) / 2 * np.log(self.variance)
             + np.log(np.diag(root)).sum()
             + self._oddness @ self._oddness / 2
+            + settings.bowl * d / 2 * np.log(len(x))  # Schwarz's price for its further numbers
         )
+
+    def _ridge_terms(self, x: FloatArray) -> FloatArray:
+        return with_squares(x) if self.settings.bowl else x
 
     def _scale(self, x: FloatArray) -> FloatArray:
         """The inputs and the position along the ridge (n, d + 1), in their length scales."""
-        return np.column_stack([x, x @ self._direction]) / self._lengths
+        return np.column_stack([x, self._ridge_terms(x) @ self._direction]) / self._lengths
 
     def _trend_terms(self, x: FloatArray) -> FloatArray:
         """The terms (n, 2 d) of the trends, scaled so that their coefficients have variance 1."""
@@ -155,7 +171,7 @@ class Process:
         by_entry *= self._slope
         pulls = by_entry.sum(axis=1)[:, None] * self._scaled - by_entry @ self._scaled
         by_length = np.sum(self._scaled * pulls, axis=0) + self._oddness / LENGTH_SPREAD
-        by_direction = -pulls[:, -1] @ self._x / self._lengths[-1]
+        by_direction = -pulls[:, -1] @ self._ridge_terms(self._x) / self._lengths[-1]
         across = by_direction - (by_direction @ self._direction) * self._direction
         return np.r_[by_length, by_trend, by_nugget, across / np.linalg.norm(self.settings.ridge)]
 
@@ -200,15 +216,14 @@ def descend(start: Settings, x: FloatArray, y: FloatArray) -> Process:
     from scipy.optimize import minimize  # Here, to keep the import of the library quick.
 
     def cost(numbers: FloatArray) -> tuple[float, FloatArray]:
-        process = Process(Settings(start.kernel, numbers), x, y)
+        process = Process(replace(start, numbers=numbers), x, y)
         return process.cost / len(x), process.cost_gradient() / len(x)
 
-    limits = Settings.limits(x.shape[1])
     options = {"maxfun": MOST_STEPS, "ftol": 1e-4, "gtol": 2e-3, "maxls": 6}
     best = minimize(
-        cost, start.numbers, jac=True, method="L-BFGS-B", bounds=limits, options=options
+        cost, start.numbers, jac=True, method="L-BFGS-B", bounds=start.limits, options=options
     )
-    return Process(Settings(start.kernel, best.x), x, y)
+    return Process(replace(start, numbers=best.x), x, y)
 
 
 def steepest(x: FloatArray, y: FloatArray) -> FloatArray:

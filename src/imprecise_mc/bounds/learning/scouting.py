@@ -10,11 +10,11 @@ from scipy.special import ndtri
 
 from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds.evaluation.evaluator import whole_batches
-from imprecise_mc.bounds.learning.design import spread_members, systematic, widened_inputs
+from imprecise_mc.bounds.learning.design import spread_members, widened_inputs
 from imprecise_mc.bounds.learning.learner import FIRST_REACH, FIRST_WIDTH, Learner
 from imprecise_mc.bounds.learning.runs import joined
+from imprecise_mc.bounds.learning.verdict import Judge
 from imprecise_mc.bounds.normal_space.tilt import OVERSHOOT, SCOUT_LIMIT, WIDE_DISTANCE
-from imprecise_mc.bounds.pinning.stages import Sampled
 from imprecise_mc.bounds.result import BoundResult
 
 FIRST_SCOUTS = 64  # Each later batch doubles the number, so an early find leaves most runs unspent.
@@ -30,23 +30,19 @@ MATERIAL_MARGIN, MATERIAL_LOSS = 0.1, 0.25
 class Scouts:
     """They go as far out as the `bounds` that were found on the learner's emulator require."""
 
-    def __init__(self, learner: Learner, bounds: list[Sampled]) -> None:
+    def __init__(self, learner: Learner, bounds: list[Judge]) -> None:
         self._learner = learner
         self._bounds = bounds
 
-    def _inputs(self, bound: Sampled, count: int) -> FloatArray:
+    def _inputs(self, bound: Judge, count: int) -> FloatArray:
         moved = int(MOVED_SHARE * count) if self._learner.split.fixed_columns.size else 0
-        far = self._in_tails(bound.result, count - moved)
+        far = self._in_tails(bound.emulated, count - moved)
         return np.vstack([far, self._moved(bound, moved)]) if moved else far
 
-    def _moved(self, bound: Sampled, count: int) -> FloatArray:
+    def _moved(self, bound: Judge, count: int) -> FloatArray:
         """Points that matter to the bound, with the fixed quantities spread all over."""
         learner = self._learner
-        masses = bound.weights
-        if learner.event:
-            fails = learner.emulator(bound.x).min(axis=1) < 0
-            masses = masses * (fails == (bound.result.estimate < 0.5))
-        x = bound.x[systematic(masses, count, learner.rng)]
+        x = bound.auditor.important_points(count, learner.rng)
         columns = learner.split.fixed_columns
         members = spread_members(learner.family.parameters, count, learner.rng)
         x[:, columns] = members[:, learner.split.fixed_entries]
@@ -79,7 +75,7 @@ class Scouts:
 
         fails = emulator.cut_sets.value(values) < 0
         wrong = fails != (emulator(x).min(axis=1) < 0)
-        rare = np.isin(fails, [bound.result.estimate < 0.5 for bound in self._bounds])
+        rare = np.isin(fails, [bound.emulated.estimate < 0.5 for bound in self._bounds])
         # An undefined point that counts as the common outcome cannot be a mode.
         counted = rare | np.isfinite(errors).all(axis=1)
         far_off = np.any(unexpected & (errors > MATERIAL_MARGIN), axis=1)

@@ -21,10 +21,14 @@ from imprecise_mc.bounds.learning.learner import LEARNT, MOST_LEARNT, Learner
 from imprecise_mc.bounds.learning.runs import Runs
 from imprecise_mc.bounds.learning.scouting import Scouts
 from imprecise_mc.bounds.learning.verdict import MOST_MISFIT, Judge, Verdict
-from imprecise_mc.bounds.pinning.stages import BUDGET_FACTOR, least_sampling_budget, needs_polish, sample_bound
+from imprecise_mc.bounds.pinning.stages import (
+    BUDGET_FACTOR,
+    least_sampling_budget,
+    needs_polish,
+    sample_bound,
+)
 from imprecise_mc.bounds.result import BoundResult
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal
-from imprecise_mc.bounds.sampling.solve import least_budget
 from imprecise_mc.families.base import Family
 
 FEWEST_RUNS = 30  # to run at all
@@ -39,7 +43,9 @@ SCOUTING_SHARE, SCOUTING_SHARE_IF_LEARNT = 0.3, 0.6
 # Evaluations of the emulator for a bound: these, and some for each run, so that the error of
 # sampling it falls with the budget too.
 EMULATED, EMULATED_PER_RUN = 20_000, 2
-PRECISE, RETRY_FACTOR = 0.06, 3  # A larger sampling error, or a flag, gets more of them.
+PRECISE, RETRY_FACTOR = 0.04, 3  # A larger sampling error, or a flag, gets more of them,
+LEAST_RETRY = 1.5  # if this many times as many are allowed.
+MOST_KERNEL_TERMS = 10**8  # in all of them, which take a second or two
 
 
 @dataclass(frozen=True)
@@ -50,13 +56,23 @@ class Learnt:
     handed_over: bool
 
 
-def _judge(learner: Learner, goal: Goal) -> Judge:
-    """Find a bound on the frozen emulator. Effort is spent only on one that seems to be right."""
+def _efforts(learner: Learner) -> list[int]:
+    """The evaluations of the emulator for a bound, and for a second try if that is worth making."""
     family = learner.family
-    promising = learner.stake < MOST_MISFIT
-    least = max(EMULATED, 3 * least_budget(family)) * (BUDGET_FACTOR if needs_polish(family) else 1)
+    least = max(EMULATED, 3 * least_sampling_budget(family))
+    if learner.stake >= MOST_MISFIT:  # Effort is spent only on an emulator that seems to be right.
+        return [least]
+    usual = max(least, EMULATED * BUDGET_FACTOR if needs_polish(family) else 0)
     for_runs = EMULATED_PER_RUN * learner.runs.model.remaining // len(learner.goals)
-    for size in (least + for_runs, RETRY_FACTOR * least + for_runs) if promising else (least,):
+    most = max(MOST_KERNEL_TERMS // learner.emulator.kernel_terms, least)
+    first, second = (min(factor * usual + for_runs, most) for factor in (1, RETRY_FACTOR))
+    return [first, second] if second > LEAST_RETRY * first else [first]
+
+
+def _judge(learner: Learner, goal: Goal) -> Judge:
+    """Find a bound on the frozen emulator."""
+    family = learner.family
+    for size in _efforts(learner):
         stand_in = Plain(learner.emulator, size)
         sample = sample_bound(goal, family, stand_in, learner.confidence, learner.rng, budget=size)
         found = sample.result
@@ -138,7 +154,7 @@ def learn_bounds(
         return outcome(verdicts, missed=False, handed_over=True)
 
     spare = max(model.remaining - LEAST_AUDIT * bounds, 0)
-    scouts = Scouts(learner, [judge.sample for judge in judges])
+    scouts = Scouts(learner, judges)
     share = SCOUTING_SHARE_IF_LEARNT if learner.stake < LEARNT else SCOUTING_SHARE
     missed = scouts.find_a_mode(min(whole_batches(int(share * model.remaining), model), spare))
     if verdicts and sampling_can_follow():

@@ -20,6 +20,7 @@ MOST_WIDENING = 0.4  # of the rarer side's probability
 # A mean, unlike a rare event, cannot hide from an audit. So a misfit is no reason for a flag if all
 # that it could do is less than this share of the mean.
 HARMLESS_WIDENING = 0.1
+COMPARED_POINTS = 4000
 
 
 def _hoped_limit(goal: Goal, outer: float, predicted: float, hoped: float) -> float:
@@ -34,6 +35,13 @@ def _hoped_limit(goal: Goal, outer: float, predicted: float, hoped: float) -> fl
         if goal.sign < 0 and outer > 0.5:
             return 1 - (1 - outer) * (1 - hoped + TINY) / (1 - predicted + TINY)
     return outer + hoped - predicted
+
+
+def _thinned(sample: Sampled, rng: np.random.Generator) -> Sampled:
+    """A random part of a large sample, which is enough to compare two emulators."""
+    count = min(len(sample.x), COMPARED_POINTS)
+    rows = rng.choice(len(sample.x), count, replace=False)
+    return replace(sample, x=sample.x[rows], weights=sample.weights[rows] * len(sample.x) / count)
 
 
 def half_width(result: BoundResult) -> float:
@@ -67,10 +75,9 @@ class Judge:
         self._goal = goal
         self._learner = learner
         self._evaluations = evaluations
-        self.sample = sample
-        self._auditor = Auditor(learner.emulator, sample, learner.event, learner.runs)
+        self.auditor = Auditor(learner.emulator, sample, learner.event, learner.runs)
         # If the model is learnt all over the family, no other member is in doubt.
-        self._rival = sample if learner.stake < LEARNT else None
+        self._rival = _thinned(sample, learner.rng) if learner.stake < LEARNT else None
         frozen = (learner.runs.model.evaluations, sample.result.estimate)
         history = np.array([*learner.history[goal], frozen])
         history.flags.writeable = False
@@ -93,7 +100,7 @@ class Judge:
     def audit(self, runs: int) -> Verdict:
         """The emulator's bound with the audit's correction, and an interval for all the errors."""
         goal, emulated, event = self._goal, self.emulated, self._learner.event
-        found = self._auditor.audit(runs, self._learner.rng)
+        found = self.auditor.audit(runs, self._learner.rng)
         risk = AUDIT_RISK * (1 - emulated.confidence)
         margin = stdtrit(max(found.runs - 1, 1), 1 - risk / 2) * found.error
         estimate = emulated.estimate + found.correction

@@ -11,7 +11,7 @@ from imprecise_mc.arrays import FloatArray
 
 PLAIN_SHARE = 1 / 16  # Drawn from f_s itself, which bounds every weight.
 WIDE_SHARE = 3 / 16  # Drawn with an inflated variance, to find regions that are still unknown.
-PLAIN, WIDE = 0, 1  # Their places among the components.
+WIDE = 1  # Its place among the components, after the plain one.
 FITTED = slice(2, None)
 # The wide component puts the known regions at this many of its standard deviations, so that one
 # of its points in twenty falls into any other region that is as likely.

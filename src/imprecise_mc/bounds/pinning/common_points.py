@@ -8,22 +8,21 @@ from scipy.special import ndtri
 from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds.evaluation.evaluator import Evaluator, settled, whole_batches
 from imprecise_mc.bounds.normal_space.lifting import without_hidden
-from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together
+from imprecise_mc.bounds.normal_space.proposal import draw_together
 from imprecise_mc.bounds.pinning.continuation import LEAST_STEPS, Continuation, steps_and_points
 from imprecise_mc.bounds.pinning.paths import Paths
 from imprecise_mc.bounds.pinning.polish import Criterion, polish, trials_needed
 from imprecise_mc.bounds.pinning.split import Split
-from imprecise_mc.bounds.pinning.survey import survey
+from imprecise_mc.bounds.pinning.survey import survey_by_mean
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal, Probability
 from imprecise_mc.bounds.sampling.solve import Solution
 
 # Shares of the bound's budget.
 USUAL = 0.3  # for the walks and the polish together
 WALK = 0.14  # for one visit to each stop of a probability's walks
-SPARE = 0.17  # at most, for more visits
-SURVEY = 0.05
-SURVEYED_POINTS = 4  # whose mean stands for an expectation in the survey
-SECOND_WALK = 2  # steps each way. Several entries are walked again, since each moves the others' best.
+SPARE = 0.22  # at most, for more visits
+SURVEY = 0.04
+SECOND_WALK = 2  # steps each way, since each of several entries moves the best of the others
 MOST_ROUNDING = 1.35  # The factor by which a trial may grow to fill its batches.
 
 
@@ -63,7 +62,9 @@ class CommonPoints:
         if isinstance(self._goal, Probability) and WALK * budget >= least_walk:
             self._scan(self._goal, budget)
             usual -= int(WALK * budget)
-        valleys = self._survey(int(SURVEY * budget)) if isinstance(self._goal, Expectation) else None
+        valleys = None
+        if isinstance(self._goal, Expectation):
+            valleys = self._survey(int(SURVEY * budget))
         left = end - self._model.evaluations
         self._polish(valleys, min(usual, left), left)
 
@@ -86,17 +87,19 @@ class CommonPoints:
 
         spare = int(SPARE * budget) // count
         second_walks = entries * (2 * SECOND_WALK + 1)
-        again = entries > 1 and spare >= 2 * second_walks
-        spare -= again * second_walks
-        for entry in range(entries):
-            continuation.spare_visits += spare // (2 * entries)
+        walk_again = entries > 1 and spare >= 2 * second_walks
+        if walk_again:
+            spare -= second_walks
+        each = spare // (2 * entries)  # The last entry and the survey get the rest.
+        for entry in range(entries - 1):
+            continuation.spare_visits += each
             continuation.walk(entry, steps)
-            if entry < entries - 1:
-                continuation.settle()
-        continuation.spare_visits += spare - entries * (spare // (2 * entries))
+            continuation.settle()
+        continuation.spare_visits += spare - (entries - 1) * each
+        continuation.walk(entries - 1, steps)
         continuation.survey(int(SURVEY * budget))
         continuation.settle()
-        for entry in range(entries if again else 0):
+        for entry in range(entries if walk_again else 0):
             continuation.walk(entry, SECOND_WALK)
             continuation.settle()
 
@@ -113,15 +116,8 @@ class CommonPoints:
 
     def _survey(self, evaluations: int) -> FloatArray:
         """The valleys of an expectation, by the mean of h over a few points."""
-        space, count = self._space, SURVEYED_POINTS
-        points = draw_together(space, [Proposal(self._proposal.s, count)], self._rng)
-        values = space.family.values(points)
-
-        def score(positions: FloatArray) -> FloatArray:
-            h = self._run(positions.repeat(count, axis=0), np.tile(values, (len(positions), 1)))
-            return self._goal.sign * h.reshape(-1, count).mean(axis=1)
-
-        return survey(score, len(self._split.varying), evaluations // count, self._rng)
+        sign, member, entries = self._goal.sign, self._proposal.s, len(self._split.varying)
+        return survey_by_mean(self._run, sign, self._space, member, entries, evaluations, self._rng)
 
     def _polish(self, valleys: FloatArray | None, usual: int, most: int) -> None:
         goal, space = self._goal, self._space

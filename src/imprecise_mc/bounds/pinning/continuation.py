@@ -5,14 +5,13 @@ failures lie elsewhere. So there are three moves:
 
 1. *Walk* in small steps to both ends of an entry's interval, and fit the tilt anew whenever it has
    become poor. Until then the stops share their points, so that even a weak effect shows.
-2. *Survey* all entries densely, by the margin at the design points that the walks have met, and
-   stop in each valley of that.
+2. *Survey* all entries densely, along rays through the design points that the walks have met,
+   and stop in each valley of that.
 3. *Settle* which stop is best: look for modes that the walk has overlooked there, halve each gap
    that may hide a lower valley, and visit the closest rivals again.
 """
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +19,9 @@ from numpy.typing import NDArray
 from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds.normal_space.coordinates import NormalSpace
 from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together
+from imprecise_mc.bounds.pinning.rays import Valley, survey_by_rays
 from imprecise_mc.bounds.pinning.stops import Stop, blended_tilt, gap_floors, lowest
-from imprecise_mc.bounds.pinning.survey import margin_score, survey
+from imprecise_mc.bounds.pinning.survey import Run
 from imprecise_mc.bounds.reweighting.descent import LEAST_SIZE
 from imprecise_mc.bounds.reweighting.goals import Probability
 from imprecise_mc.bounds.reweighting.standing import CAUTION
@@ -32,6 +32,8 @@ POINTS_PER_STEP = 10  # A large one gives each stop this many times as many poin
 POOR_SHARE = 0.6  # A tilt is poor once its effective size is below this share of the anchor's.
 MOST_VISITS = 3  # to a stop on the way. Each brings the tilt about 1.3 standard deviations closer.
 SCOUTING_VISITS = 2  # What it costs to look for the modes of a stop.
+SURVEY_VISITS = 0.35  # At most this share of the spare visits goes to the valleys of the survey.
+# A gap is halved if it may hide a valley this deep: in log odds, or in standard errors of a stop.
 LEAST_DEPTH, NOISE_DEPTH = 0.3, 1.5
 NEAR_STEPS = 1.5  # So far from the best stop does the polish look.
 
@@ -46,15 +48,14 @@ def steps_and_points(budget: int, entries: int) -> tuple[int, int]:
 class Continuation:
     """Finds the `best` stop, from the anchor's position `start` and its `proposal`.
 
-    `run` maps positions in the unit cube, (k,) or (n, k), and the core's values (n, ·) to the
-    model's margins. A walk over a whole interval has so many `steps`.
+    A walk over a whole interval has so many `steps`.
     """
 
     def __init__(
         self,
         goal: Probability,
         space: NormalSpace,
-        run: Callable[[FloatArray, FloatArray], FloatArray],
+        run: Run,
         start: FloatArray,
         proposal: Proposal,
         steps: int,
@@ -68,6 +69,7 @@ class Continuation:
         self._count = proposal.count
         self._drawn: dict[Proposal, FloatArray] = {}
         self._stops: list[Stop] = []
+        self._unjudged: list[Valley] = []
         self._entry = 0
         self.best = self._new_stop(start, proposal)
         self._line = [self.best]  # The stops of the last walk, in order.
@@ -86,17 +88,30 @@ class Continuation:
         self._line = [*downwards[::-1], self.best, *upwards]
 
     def survey(self, evaluations: int) -> None:
-        """Look densely at all entries, and stop in each valley that the spare visits allow."""
+        """Look densely at all entries, and stop in each valley that some spare visits allow."""
+        self.best = lowest([self.best, *self._stops])
         tilts = [self.best.tilt, *(proposal.tilt for proposal in self._drawn)]
-        chance = self._goal.report(self.best.value)
-        score, runs = margin_score(
-            self._run, self._space, self.best.member, tilts, chance, self._goal.sign
+        valleys = survey_by_rays(
+            self._goal, self._run, self._space, self.best, tilts, evaluations, self._rng
         )
-        for position in survey(score, len(self.best.position), evaluations // runs, self._rng):
-            if self.spare_visits > 0:
-                self.spare_visits -= 1
-                nearest = min(self._stops, key=lambda stop: stop.distance(position))
-                self._reach(position, self._onward(nearest, nearest.visits[0]))
+        kept = int((1 - SURVEY_VISITS) * self.spare_visits)
+        self.spare_visits -= kept
+        for valley in valleys:
+            stop = self._stop_in(valley)
+            if not (stop and stop.judged):
+                self._unjudged.append(valley)
+        self.spare_visits += kept
+
+    def _stop_in(self, valley: Valley) -> Stop | None:
+        """A stop with the points of the nearest one if they serve, and else with the valley's."""
+        if self.spare_visits <= 0:
+            return None
+        self.spare_visits -= 1
+        nearest = min(self._stops, key=lambda stop: stop.distance(valley.position))
+        proposal = Proposal(self.best.member, self._count, valley.tilt)
+        if self._still_served(nearest, nearest.visits[0]):
+            proposal = nearest.visits[0]
+        return self._reach(valley.position, proposal, promising=True)
 
     def settle(self) -> None:
         """Spend the spare visits on the choice of the best stop, for as long as it is in doubt."""
@@ -117,13 +132,14 @@ class Continuation:
             stop.value + (CAUTION if self._near(stop) else -caution) * stop.error
             for stop in [self.best, *self._rivals()]
         ]
-        return float(min([*limits, *self._valleys()[self._distant_gaps()]]))
+        limits += [valley.floor for valley in self._unjudged if not self._near(valley)]
+        return float(min([*limits, *self._gap_floors()[self._distant_gaps()]]))
 
     def _place(self, stop: Stop) -> float:
         return float(stop.position[self._entry])
 
-    def _near(self, stop: Stop) -> bool:
-        return stop.distance(self.best.position) <= NEAR_STEPS / self._steps
+    def _near(self, other: Stop | Valley) -> bool:
+        return self.best.distance(other.position) <= NEAR_STEPS / self._steps
 
     def _at(self, place: float) -> FloatArray:
         position = self._line[0].position.copy()
@@ -137,10 +153,10 @@ class Continuation:
         self._stops.append(stop)
         return stop
 
-    def _reach(self, position: FloatArray, proposal: Proposal) -> Stop:
+    def _reach(self, position: FloatArray, proposal: Proposal, *, promising: bool = False) -> Stop:
         """A new stop. An event that has moved away from the points looks rare, so catch up."""
         stop = self._new_stop(position, proposal)
-        while not stop.judged and stop.hope < self.best.value:
+        while not stop.judged and (promising or stop.hope < self.best.value):
             if self.spare_visits <= 0 or len(stop.visits) == MOST_VISITS:
                 break
             self.spare_visits -= 1
@@ -194,8 +210,8 @@ class Continuation:
         close = [stop for stop in distant if stop.hope < self.best.value + self.best.error]
         return min(close, key=lambda stop: stop.hope, default=None)
 
-    def _valleys(self) -> FloatArray:
-        """The floor of each gap in the last walk. Noise makes valleys as deep as its own size."""
+    def _gap_floors(self) -> FloatArray:
+        """How low each gap in the last walk may be, if that is more than its noise suggests."""
         places = np.array([self._place(stop) for stop in self._line])
         values = np.array([stop.value if stop.size else np.nan for stop in self._line])
         noise = float(np.median([stop.error for stop in self._line]))
@@ -208,8 +224,8 @@ class Continuation:
     def _settle_further(self) -> bool:
         """Spend one visit on the greatest doubt, if any is left."""
         best = self.best
-        valleys = self._valleys()
-        hidden = np.any(valleys[self._distant_gaps()] < best.value)
+        floors = self._gap_floors()
+        hidden = np.any(floors[self._distant_gaps()] < best.value)
         # A mode that the walk has overlooked makes a stop look good, so confirm it with its
         # neighbours' tilts, and then with scouts.
         unlike = any(other.visits != best.visits for other in self._neighbours(best))
@@ -222,8 +238,8 @@ class Continuation:
         elif (rival := self._close_rival()) and not hidden:
             less_certain = max(best, rival, key=lambda stop: stop.error)
             self._visit(less_certain, self._around(less_certain))
-        elif valleys.min(initial=np.inf) < best.value:
-            gap = int(np.argmin(valleys))
+        elif floors.min(initial=np.inf) < best.value:
+            gap = int(np.argmin(floors))
             ends = self._line[gap : gap + 2]
             middle = self._at((self._place(ends[0]) + self._place(ends[1])) / 2)
             self._line.insert(gap + 1, self._new_stop(middle, self._fitted(*ends)))

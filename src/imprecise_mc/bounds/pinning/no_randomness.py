@@ -89,7 +89,9 @@ def extremes(
         t, value, allowance = split.placed(box.center, positions[best]), float(values[best]), 0.0
         if free:
             score = functools.partial(h, sign=goal.sign)
-            valleys = valley_floors(score, positions[order], goal.sign * values[order], zooming, rng)
+            valleys = valley_floors(
+                score, positions[order], goal.sign * values[order], zooming, rng
+            )
             t, value, allowance = _polished(
                 goal, Paths(split, t), valleys, model, most - zooming, confidence, rng
             )

@@ -4,20 +4,19 @@ An estimate of the bound takes a hundred runs or more, so a scan can afford few,
 a narrow optimum. The score need only have its valleys in the same places: each is then estimated.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import ndtri
 
 from imprecise_mc.arrays import FloatArray
-from imprecise_mc.bounds.evaluation.cut_sets import typical_sizes
 from imprecise_mc.bounds.normal_space.coordinates import NormalSpace
-from imprecise_mc.bounds.normal_space.proposal import sobol
-from imprecise_mc.bounds.normal_space.tilt import FITTED, SCOUT_LIMIT, Tilt
+from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together, sobol
 
 # From positions (n, k) in the unit cube to values (n,), of which the lowest are the most promising.
 Score: TypeAlias = Callable[[FloatArray], FloatArray]
+# From positions, (k,) or (n, k), and the core's values (n, ·) to the model's margins.
+Run: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
 
 MOST_VALLEYS = 4
 MOST_POSITIONS = 2048
@@ -25,51 +24,7 @@ ZOOMS, ZOOM_FACTOR = 2, 3  # Each zoom looks in a box that is this many times na
 ZOOM_SHARE = 0.3  # of the positions
 # Positions count as being in one valley if they are two spacings apart, within these limits.
 VALLEY_WIDTHS = (1 / 32, 1 / 4)
-
-MOST_DIRECTIONS = 10
-SAME_DIRECTION = 0.85  # the cosine between two design points of one mode
-LEAST_SHARE = 0.1  # of a tilt's points. A component with less is no mode of its own.
-
-
-def _directions(tilts: Sequence[Tilt | None]) -> list[FloatArray]:
-    """Unit vectors towards the modes of some tilts, the earlier ones first."""
-    found: list[FloatArray] = []
-    for tilt in filter(None, tilts):
-        for mean in tilt.means[FITTED][tilt.shares[FITTED] > LEAST_SHARE]:
-            direction = mean / np.linalg.norm(mean)
-            if all(direction @ other < SAME_DIRECTION for other in found):
-                found.append(direction)
-    return found[:MOST_DIRECTIONS]
-
-
-def margin_score(
-    run: Callable[[FloatArray, FloatArray], FloatArray],
-    space: NormalSpace,
-    member: FloatArray,
-    tilts: Sequence[Tilt | None],
-    chance: float,
-    sign: int,
-) -> tuple[Score, int]:
-    """A score for the least sign · probability, and the runs that it takes for each position.
-
-    It is the margin at the design points of the `tilts`, as far out as a plane with this `chance`
-    of failure lies. Where that is negative, the region of failure has come closer.
-    """
-    side = 1 if chance < 0.5 else -1  # The tilts lead to the rarer outcome.
-    distance = abs(float(np.clip(ndtri(chance), -SCOUT_LIMIT, SCOUT_LIMIT)))
-    directions = _directions(tilts) or [np.zeros(len(space.columns))]
-    z = np.zeros((len(directions), space.family.basic_dimension))
-    z[:, space.columns] = distance * np.array(directions)
-    values = space.family.values(space.points(z, member))
-    scales: list[FloatArray] = []  # of the first call, so that all scores can be compared
-
-    def score(positions: FloatArray) -> FloatArray:
-        margins = run(positions.repeat(len(z), axis=0), np.tile(values, (len(positions), 1)))
-        scales.append(typical_sizes(margins))
-        towards_rare = side * (margins / scales[0]).min(axis=1).reshape(len(positions), len(z))
-        return -sign * side * towards_rare.min(axis=1)
-
-    return score, len(z)
+MEAN_POINTS = 4
 
 
 def survey(score: Score, entries: int, count: int, rng: np.random.Generator) -> FloatArray:
@@ -106,3 +61,23 @@ def valley_floors(
             if found[valley, best] < depths[valley]:
                 floors[valley], depths[valley] = nearby[valley, best], found[valley, best]
     return floors[np.argsort(depths)]
+
+
+def survey_by_mean(
+    run: Run,
+    sign: int,
+    space: NormalSpace,
+    member: FloatArray,
+    entries: int,
+    evaluations: int,
+    rng: np.random.Generator,
+) -> FloatArray:
+    """The valleys of sign · h, or of sign · g, by its mean over a few points of a member."""
+    values = space.family.values(draw_together(space, [Proposal(member, MEAN_POINTS)], rng))
+
+    def mean(positions: FloatArray) -> FloatArray:
+        found = run(positions.repeat(MEAN_POINTS, axis=0), np.tile(values, (len(positions), 1)))
+        with np.errstate(invalid="ignore"):  # Margins may be infinite either way.
+            return sign * np.nan_to_num(found.min(axis=1).reshape(-1, MEAN_POINTS).mean(axis=1))
+
+    return survey(mean, entries, evaluations // MEAN_POINTS, rng)
