@@ -1,11 +1,13 @@
 """Which method answers a call, and how two bounds share one budget."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds import reasons
 from imprecise_mc.bounds.evaluation.cut_sets import BySet, CutSets
 from imprecise_mc.bounds.evaluation.evaluator import Evaluator
@@ -37,19 +39,21 @@ def _by_sampling(
     model: Evaluator,
     confidence: float,
     rng: np.random.Generator,
+    leads: Sequence[FloatArray],
 ) -> list[BoundResult]:
     stored, new = model.evaluations, model.remaining
     least = len(goals) * least_sampling_budget(family)
 
     # The upper bound goes first, since its failures are the easier to find. The search for the
     # lower one starts from all its points, unless both start from those of a checkpoint.
-    leading = sample_bound(goals[-1], family, model, confidence, rng, budget=new // len(goals))
+    sample = functools.partial(
+        sample_bound, family=family, model=model, confidence=confidence, rng=rng, leads=leads
+    )
+    leading = sample(goals[-1], budget=new // len(goals))
     results = [leading.result]
     if len(goals) == 2:
         pool = None if model.inherited else leading.first.pool
-        lower = sample_bound(
-            goals[0], family, model, confidence, rng, budget=model.remaining, pool=pool
-        )
+        lower = sample(goals[0], budget=model.remaining, pool=pool)
         results.insert(0, lower.result)
 
     if stored and new < least and needs_polish(family):
@@ -106,9 +110,9 @@ def find_bounds(
     if not Split(family).core:
         return extremes(goals, family, model, confidence, rng)
 
-    def sample() -> list[BoundResult]:
+    def sample(leads: Sequence[FloatArray] = ()) -> list[BoundResult]:
         series = model if cut_sets.sets is None else BySet(model, cut_sets)
-        return _by_sampling(goals, family, series, confidence, rng)
+        return _by_sampling(goals, family, series, confidence, rng, leads)
 
     auto = method == "auto"
     budget = model.evaluations + model.remaining
@@ -122,5 +126,5 @@ def find_bounds(
         learnt = learn_bounds(goals, family, model, cut_sets, confidence, rng, may_hand_over=auto)
         results = [verdict.result for verdict in learnt.verdicts]
         if learnt.handed_over:
-            results = list(map(_combined, goals, learnt.verdicts, sample()))
+            results = list(map(_combined, goals, learnt.verdicts, sample(learnt.leads)))
     return _in_order(*results) if len(results) == 2 else results

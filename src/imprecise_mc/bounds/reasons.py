@@ -51,6 +51,13 @@ def few_new(budget: int, new: int, least: int) -> str:
     )
 
 
+def moving_region(budget: int, least: int) -> str:
+    return (
+        "a fixed quantity moves the region of failure. To follow it, the sampling method needs "
+        f"{least:,} evaluations for each bound, and it had {budget:,}. Raise the budget"
+    )
+
+
 def large_set(most: int) -> str:
     return f"only {most} members of the finite set were tried. Split the set"
 

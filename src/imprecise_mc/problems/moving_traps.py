@@ -1,6 +1,6 @@
 """Traps in which a quantity that is fixed but unknown moves the region of failure.
 
-That quantity is the last input, so it is also the last entry of t.
+Such quantities are the last inputs, so they are also the last entries of t.
 """
 
 import itertools
@@ -152,12 +152,46 @@ def two_angles(side: Side, sds: Sequence[float] = (1, 0.9, 0.8), capacity: float
     )
 
 
+def weak_spots(width: float = 0.1) -> Case:
+    """A load stands somewhere on a plate, which has a broad weak spot and a worse, narrow one."""
+
+    def capacity(place: FloatArray) -> FloatArray:
+        broad = np.sum((place - [0.3, 0.35]) ** 2, axis=-1) / 0.2**2
+        narrow = np.sum((place - [0.8, 0.78]) ** 2, axis=-1) / width**2
+        return 5 - 0.8 * np.exp(-broad / 2) - 1.2 * np.exp(-narrow / 2)
+
+    steps = np.linspace(0.75, 0.85, 201)
+    places = np.array(list(itertools.product(steps, steps)))
+    return Case(
+        "Weak spots",
+        lambda x: capacity(x[:, 2:]) + x[:, 0] - x[:, 1],
+        Independent([Normal(0, 0.3), STANDARD, Interval(0, 1), Interval(0, 1)]),
+        "upper",
+        lambda t: ndtr(-capacity(t) / np.hypot(1, 0.3)),
+        places[np.argmin(capacity(places))],
+        event=True,
+    )
+
+
+def lever(side: Side) -> Case:
+    """A force and its arm can each have either sign, so the worst of one depends on the other."""
+    return _on_grid(
+        "Lever",
+        lambda x: 4 - x[:, 0] - x[:, 1] * x[:, 2],
+        [STANDARD, Normal((-1.5, 1), 0.1), Interval(-1, 1.2)],
+        lambda t: float(ndtr((t[0] * t[1] - 4) / np.hypot(1, 0.1 * t[1]))),
+        side,
+    )
+
+
 MOVING: dict[str, Case] = {
     "angle_lower": turning_loads("lower"),
     "angle_upper": turning_loads("upper", (0.5, 5), mean=(-0.1, 0.2)),
     "position_lower": travelling_load("lower"),
     "position_upper": travelling_load("upper"),
     "notch": notched_beam("upper"),
+    "weak_spots": weak_spots(),
+    "lever": lever("lower"),
     "resonance_lower": resonance("lower"),
     "resonance_upper": resonance("upper"),
 }

@@ -5,7 +5,10 @@ hardly meet it, since it draws where the emulator expects the event. The same ho
 optimum of a fixed quantity, so some scouts are points of a bound's sample with that quantity moved.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from imprecise_mc.arrays import FloatArray
@@ -13,7 +16,7 @@ from imprecise_mc.bounds.evaluation.evaluator import whole_batches
 from imprecise_mc.bounds.learning.design import spread_members, widened_inputs
 from imprecise_mc.bounds.learning.learner import FIRST_REACH, FIRST_WIDTH, Learner
 from imprecise_mc.bounds.learning.runs import joined
-from imprecise_mc.bounds.learning.verdict import Judge
+from imprecise_mc.bounds.learning.verdict import MOST_MISFIT, Judge
 from imprecise_mc.bounds.normal_space.tilt import OVERSHOOT, SCOUT_LIMIT, WIDE_DISTANCE
 from imprecise_mc.bounds.result import BoundResult
 
@@ -28,16 +31,15 @@ MATERIAL_MARGIN, MATERIAL_LOSS = 0.1, 0.25
 
 
 class Scouts:
-    """They go as far out as the `bounds` that were found on the learner's emulator require."""
+    """They go as far out as the `bounds` that were found on the learner's emulator require.
+
+    `leads` has the parameters at which a moved point gave a surprise.
+    """
 
     def __init__(self, learner: Learner, bounds: list[Judge]) -> None:
         self._learner = learner
         self._bounds = bounds
-
-    def _inputs(self, bound: Judge, count: int) -> FloatArray:
-        moved = int(MOVED_SHARE * count) if self._learner.split.fixed_columns.size else 0
-        far = self._in_tails(bound.emulated, count - moved)
-        return np.vstack([far, self._moved(bound, moved)]) if moved else far
+        self.leads: Sequence[FloatArray] = ()
 
     def _moved(self, bound: Judge, count: int) -> FloatArray:
         """Points that matter to the bound, with the fixed quantities spread all over."""
@@ -61,8 +63,11 @@ class Scouts:
         width = max(distance / WIDE_DISTANCE, FIRST_WIDTH)
         return widened_inputs(learner.split, t, width, reach, learner.rng)
 
-    def _surprised(self, x: FloatArray, values: FloatArray) -> bool:
-        """Whether any of these runs is far from the prediction, in a way that matters."""
+    def _surprising(self, x: FloatArray, values: FloatArray, moved: int = 0) -> NDArray[np.bool_]:
+        """Which of these runs are far from the prediction, in a way that matters.
+
+        The first few are `moved` points, which are ordinary ones but for their fixed quantities.
+        """
         emulator = self._learner.emulator
         residuals, sds = emulator.residuals(x, values)
         errors = np.abs(residuals)
@@ -70,8 +75,10 @@ class Scouts:
         unexpected = errors > SURPRISING * usual * sds
         if not self._learner.event:
             known = emulator.forms[0].warp(emulator.values[np.isfinite(emulator.values)])
-            material = np.isfinite(errors) & (errors > MATERIAL_LOSS * np.ptp(known))
-            return bool(np.any(unexpected & material))
+            material = errors > MATERIAL_LOSS * np.ptp(known)
+            spread = min(bound.auditor.doubt.unit for bound in self._bounds)
+            material[:moved] = np.abs(values - emulator(x))[:moved] > MOST_MISFIT * spread
+            return np.asarray(np.any(unexpected & material & np.isfinite(errors), axis=1))
 
         fails = emulator.cut_sets.value(values) < 0
         wrong = fails != (emulator(x).min(axis=1) < 0)
@@ -79,20 +86,39 @@ class Scouts:
         # An undefined point that counts as the common outcome cannot be a mode.
         counted = rare | np.isfinite(errors).all(axis=1)
         far_off = np.any(unexpected & (errors > MATERIAL_MARGIN), axis=1)
-        return bool(np.any(wrong & counted & far_off))
+        return np.asarray(wrong & counted & far_off)
+
+    def _parameters(self, x: FloatArray) -> FloatArray:
+        """A bound's parameter (n, m), with the fixed quantities of each of some points."""
+        split = self._learner.split
+        t = np.tile(self._bounds[-1].emulated.parameter, (len(x), 1))
+        t[:, split.fixed_entries] = x[:, split.fixed_columns]
+        return t
+
+    def _shared(self, count: int) -> list[tuple[Judge, int]]:
+        """The bounds, each with its part of a number of scouts."""
+        sizes = map(len, np.array_split(np.arange(count), len(self._bounds)))
+        return [pair for pair in zip(self._bounds, sizes, strict=True) if pair[1]]
 
     def find_a_mode(self, most: int) -> bool:
         """Send at most so many, and stop at the first that shows a missed mode."""
         runs = self._learner.runs
         x, values = joined([runs.held_out, *runs.inherited(scouts=True)])
-        if len(x) and self._surprised(x, values):
+        if len(x) and self._surprising(x, values).any():
             return True
         sent = 0
         while count := min(whole_batches(max(sent, FIRST_SCOUTS), runs.model), most - sent):
-            parts = np.array_split(np.arange(count), len(self._bounds))
-            pairs = zip(self._bounds, map(len, parts), strict=True)
-            x = np.vstack([self._inputs(bound, size) for bound, size in pairs if size])
-            if self._surprised(x, runs.far(x, "scout")):
+            moved = int(MOVED_SHARE * count) if self._learner.split.fixed_columns.size else 0
+            x = np.vstack(
+                [self._moved(bound, size) for bound, size in self._shared(moved)]
+                + [
+                    self._in_tails(bound.emulated, size)
+                    for bound, size in self._shared(count - moved)
+                ]
+            )
+            surprising = self._surprising(x, runs.far(x, "scout"), moved)
+            if surprising.any():
+                self.leads = list(self._parameters(x[:moved][surprising[:moved]]))
                 return True
             sent += count
         return False

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from imprecise_mc.arrays import FloatArray
 from imprecise_mc.bounds import reasons
 from imprecise_mc.bounds.evaluation.cut_sets import CutSets
 from imprecise_mc.bounds.evaluation.evaluator import Evaluator, Plain, whole_batches
@@ -50,10 +51,14 @@ MOST_KERNEL_TERMS = 10**8  # in all of them, which take a second or two
 
 @dataclass(frozen=True)
 class Learnt:
-    """A verdict on each bound. If `handed_over`, sampling should spend what is left."""
+    """A verdict on each bound. If `handed_over`, sampling should spend what is left.
+
+    It should look at the `leads`: parameters at which the emulator was found to be wrong.
+    """
 
     verdicts: list[Verdict]
     handed_over: bool
+    leads: Sequence[FloatArray] = ()
 
 
 def _efforts(learner: Learner) -> list[int]:
@@ -161,7 +166,7 @@ def learn_bounds(
         each = model.remaining // bounds
         pairs = zip(verdicts, judges, strict=True)
         if missed or any(v.member_doubt > judge.sampling_error(each) for v, judge in pairs):
-            return outcome(verdicts, missed=missed, handed_over=True)
+            return replace(outcome(verdicts, missed=missed, handed_over=True), leads=scouts.leads)
 
     each = model.remaining // bounds
     return outcome([judge.audit(each) for judge in judges], missed=missed, handed_over=False)

@@ -1,11 +1,13 @@
 """The search over the pinned entries, which runs the model on the same points at trial values."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from imprecise_mc.arrays import FloatArray
+from imprecise_mc.bounds import reasons
 from imprecise_mc.bounds.evaluation.evaluator import Evaluator, settled, whole_batches
 from imprecise_mc.bounds.normal_space.lifting import without_hidden
 from imprecise_mc.bounds.normal_space.proposal import draw_together
@@ -13,7 +15,7 @@ from imprecise_mc.bounds.pinning.continuation import LEAST_STEPS, Continuation, 
 from imprecise_mc.bounds.pinning.paths import Paths
 from imprecise_mc.bounds.pinning.polish import Criterion, polish, trials_needed
 from imprecise_mc.bounds.pinning.split import Split
-from imprecise_mc.bounds.pinning.survey import survey_by_mean
+from imprecise_mc.bounds.pinning.survey import Terrain
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal, Probability
 from imprecise_mc.bounds.sampling.solve import Solution
 
@@ -21,8 +23,9 @@ from imprecise_mc.bounds.sampling.solve import Solution
 USUAL = 0.3  # for the walks and the polish together
 WALK = 0.14  # for one visit to each stop of a probability's walks
 SPARE = 0.22  # at most, for more visits
-SURVEY = 0.04
+SURVEY = 0.05
 SECOND_WALK = 2  # steps each way, since each of several entries moves the best of the others
+LEAST_TO_FOLLOW = 7000  # for each entry. With a smaller budget, stops lose a region that moves.
 MOST_ROUNDING = 1.35  # The factor by which a trial may grow to fill its batches.
 
 
@@ -52,19 +55,23 @@ class CommonPoints:
         self.t = t
         self.allowance = 0.0
         self.floor = np.inf
+        self.reasons: tuple[str, ...] = ()
 
-    def search(self, budget: int, most: int) -> None:
+    def search(self, budget: int, most: int, leads: Sequence[FloatArray]) -> None:
         """Take the usual share of a bound's `budget`, and up to `most` to follow a ridge."""
         end = self._model.evaluations + most
         usual = int(USUAL * budget)
+        paths = Paths(self._split, self.t)
+        positions = paths.position(np.reshape(leads, (-1, len(self.t))))[:, : paths.pinned]
+        terrain = Terrain(self._run, self._space, self._proposal.s, positions)
         # With many entries, a tiny budget has less than a point for each stop.
         least_walk = len(self._split.varying) * (LEAST_STEPS + 1) + 1
         if isinstance(self._goal, Probability) and WALK * budget >= least_walk:
-            self._scan(self._goal, budget)
+            self._scan(self._goal, terrain, budget)
             usual -= int(WALK * budget)
         valleys = None
         if isinstance(self._goal, Expectation):
-            valleys = self._survey(int(SURVEY * budget))
+            valleys = self._survey(terrain, int(SURVEY * budget))
         left = end - self._model.evaluations
         self._polish(valleys, min(usual, left), left)
 
@@ -76,14 +83,14 @@ class CommonPoints:
         t = self._split.family.parameters.project(self._split.placed(self.t, positions))
         return self._margins(self._split.inputs(values, t))
 
-    def _scan(self, goal: Probability, budget: int) -> None:
+    def _scan(self, goal: Probability, terrain: Terrain, budget: int) -> None:
         split = self._split
         entries = len(split.varying)
         steps, count = steps_and_points(int(WALK * budget), entries)
         count = self._whole(count)
         start = Paths(split, self.t).start[:entries]
         proposal = replace(self._proposal, count=count)
-        continuation = Continuation(goal, self._space, self._run, start, proposal, steps, self._rng)
+        continuation = Continuation(goal, terrain, start, proposal, steps, self._rng)
 
         spare = int(SPARE * budget) // count
         second_walks = entries * (2 * SECOND_WALK + 1)
@@ -107,6 +114,8 @@ class CommonPoints:
         t = split.with_free(split.placed(self.t, best.position), best.member)
         self.t = split.family.parameters.project(t)
         self._proposal = continuation.proposal
+        if budget < LEAST_TO_FOLLOW * entries and continuation.moves:
+            self.reasons = (reasons.moving_region(budget, LEAST_TO_FOLLOW * entries),)
         self.floor = continuation.floor(caution=float(ndtri(self._confidence)))
 
     def _whole(self, count: int) -> int:
@@ -114,10 +123,13 @@ class CommonPoints:
         rounded = whole_batches(count, self._model)
         return rounded if rounded <= MOST_ROUNDING * count else count
 
-    def _survey(self, evaluations: int) -> FloatArray:
-        """The valleys of an expectation, by the mean of h over a few points."""
-        sign, member, entries = self._goal.sign, self._proposal.s, len(self._split.varying)
-        return survey_by_mean(self._run, sign, self._space, member, entries, evaluations, self._rng)
+    def _survey(self, terrain: Terrain, evaluations: int) -> FloatArray:
+        """The parameters t (v, m) in the valleys of an expectation."""
+        split = self._split
+        positions, members = terrain.survey_by_mean(self._goal.sign, evaluations, self._rng)
+        valleys = split.placed(self.t, positions)
+        valleys[:, ~split.pinned] = members
+        return valleys
 
     def _polish(self, valleys: FloatArray | None, usual: int, most: int) -> None:
         goal, space = self._goal, self._space
@@ -142,7 +154,7 @@ class CommonPoints:
             criterion,
             paths.start,
             pinned=paths.pinned,
-            valleys=valleys,
+            valleys=None if valleys is None else paths.position(valleys),
             most=max(most // count, 1),
             confidence=self._confidence,
             rng=self._rng,

@@ -7,21 +7,20 @@ failures lie elsewhere. So there are three moves:
    become poor. Until then the stops share their points, so that even a weak effect shows.
 2. *Survey* all entries densely, along rays through the design points that the walks have met,
    and stop in each valley of that.
-3. *Settle* which stop is best: look for modes that the walk has overlooked there, halve each gap
-   that may hide a lower valley, and visit the closest rivals again.
+3. *Settle* which stop is best: look for modes that the walk has overlooked there, and visit the
+   closest rivals again.
 """
 
 import functools
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from imprecise_mc.arrays import FloatArray
-from imprecise_mc.bounds.normal_space.coordinates import NormalSpace
 from imprecise_mc.bounds.normal_space.proposal import Proposal, draw_together
-from imprecise_mc.bounds.pinning.rays import Valley, survey_by_rays
-from imprecise_mc.bounds.pinning.stops import Stop, blended_tilt, gap_floors, lowest
-from imprecise_mc.bounds.pinning.survey import Run
+from imprecise_mc.bounds.pinning.rays import Valley, directions_of, survey_by_rays
+from imprecise_mc.bounds.pinning.stops import Stop, blended_tilt, lowest
+from imprecise_mc.bounds.pinning.survey import Terrain
 from imprecise_mc.bounds.reweighting.descent import LEAST_SIZE
 from imprecise_mc.bounds.reweighting.goals import Probability
 from imprecise_mc.bounds.reweighting.standing import CAUTION
@@ -32,9 +31,7 @@ POINTS_PER_STEP = 10  # A large one gives each stop this many times as many poin
 POOR_SHARE = 0.6  # A tilt is poor once its effective size is below this share of the anchor's.
 MOST_VISITS = 3  # to a stop on the way. Each brings the tilt about 1.3 standard deviations closer.
 SCOUTING_VISITS = 2  # What it costs to look for the modes of a stop.
-SURVEY_VISITS = 0.35  # At most this share of the spare visits goes to the valleys of the survey.
-# A gap is halved if it may hide a valley this deep: in log odds, or in standard errors of a stop.
-LEAST_DEPTH, NOISE_DEPTH = 0.3, 1.5
+SURVEY_VISITS = 0.7  # At most this share of the spare visits goes to the valleys of the survey.
 NEAR_STEPS = 1.5  # So far from the best stop does the polish look.
 
 
@@ -54,53 +51,57 @@ class Continuation:
     def __init__(
         self,
         goal: Probability,
-        space: NormalSpace,
-        run: Run,
+        terrain: Terrain,
         start: FloatArray,
         proposal: Proposal,
         steps: int,
         rng: np.random.Generator,
     ) -> None:
         self._goal = goal
-        self._space = space
-        self._run = run
+        self._terrain = terrain
+        self._space = terrain.space
         self._steps = steps
         self._rng = rng
         self._count = proposal.count
         self._drawn: dict[Proposal, FloatArray] = {}
         self._stops: list[Stop] = []
-        self._unjudged: list[Valley] = []
-        self._entry = 0
+        self._valleys: list[tuple[Valley, Stop | None]] = []
         self.best = self._new_stop(start, proposal)
-        self._line = [self.best]  # The stops of the last walk, in order.
         self._poor_size = max(POOR_SHARE * self.best.size, LEAST_SIZE)
         self.proposal = proposal  # for points near the best stop
         self.spare_visits = 0  # beside one to each step of a walk
 
     def walk(self, entry: int, most_steps: int) -> None:
-        """Stop at each step along one entry, up to so many steps from the best stop."""
-        self._entry, self._line = entry, [self.best]
-        here = self._place(self.best)
+        """Stop at each step along one entry, up to so many steps either way from the best stop."""
+        start = self.best.position
+        here = start[entry]
         places = np.linspace(0, 1, self._steps + 1)
         places = places[np.abs(places - here) <= most_steps / self._steps]
-        downwards = self._walk(places[places < here][::-1])
-        upwards = self._walk(places[places > here])
-        self._line = [*downwards[::-1], self.best, *upwards]
+        for way in (places[places < here][::-1], places[places > here]):
+            proposal = self.proposal
+            for place in way:
+                position = np.where(np.arange(len(start)) == entry, place, start)
+                proposal = self._onward(self._reach(position, proposal), proposal)
 
     def survey(self, evaluations: int) -> None:
         """Look densely at all entries, and stop in each valley that some spare visits allow."""
         self.best = lowest([self.best, *self._stops])
-        tilts = [self.best.tilt, *(proposal.tilt for proposal in self._drawn)]
-        valleys = survey_by_rays(
-            self._goal, self._run, self._space, self.best, tilts, evaluations, self._rng
-        )
+        terrain = replace(self._terrain, member=self.best.member)
+        directions = self._directions()
+        valleys = survey_by_rays(self._goal, terrain, self.best, directions, evaluations, self._rng)
         kept = int((1 - SURVEY_VISITS) * self.spare_visits)
         self.spare_visits -= kept
-        for valley in valleys:
-            stop = self._stop_in(valley)
-            if not (stop and stop.judged):
-                self._unjudged.append(valley)
+        self._valleys = [(valley, self._stop_in(valley)) for valley in valleys]
         self.spare_visits += kept
+
+    def _directions(self) -> FloatArray:
+        return directions_of([self.best.tilt, *(proposal.tilt for proposal in self._drawn)])
+
+    @property
+    def moves(self) -> bool:
+        """Whether the region of failure has turned up in directions that the anchor's lacks."""
+        anchor = self._stops[0].visits[0]
+        return len(self._directions()) > len(directions_of([anchor.tilt])) + 1
 
     def _stop_in(self, valley: Valley) -> Stop | None:
         """A stop with the points of the nearest one if they serve, and else with the valley's."""
@@ -108,8 +109,9 @@ class Continuation:
             return None
         self.spare_visits -= 1
         nearest = min(self._stops, key=lambda stop: stop.distance(valley.position))
-        proposal = Proposal(self.best.member, self._count, valley.tilt)
-        if self._still_served(nearest, nearest.visits[0]):
+        proposal = Proposal(valley.member, self._count, valley.tilt)
+        alike = np.array_equal(valley.member, nearest.member)
+        if alike and self._still_served(nearest, nearest.visits[0]):
             proposal = nearest.visits[0]
         return self._reach(valley.position, proposal, promising=True)
 
@@ -132,22 +134,14 @@ class Continuation:
             stop.value + (CAUTION if self._near(stop) else -caution) * stop.error
             for stop in [self.best, *self._rivals()]
         ]
-        limits += [valley.floor for valley in self._unjudged if not self._near(valley)]
-        return float(min([*limits, *self._gap_floors()[self._distant_gaps()]]))
-
-    def _place(self, stop: Stop) -> float:
-        return float(stop.position[self._entry])
+        unjudged = [valley for valley, stop in self._valleys if not (stop and stop.judged)]
+        return float(min(limits + [valley.floor for valley in unjudged if not self._near(valley)]))
 
     def _near(self, other: Stop | Valley) -> bool:
         return self.best.distance(other.position) <= NEAR_STEPS / self._steps
 
-    def _at(self, place: float) -> FloatArray:
-        position = self._line[0].position.copy()
-        position[self._entry] = place
-        return position
-
     def _new_stop(self, position: FloatArray, proposal: Proposal) -> Stop:
-        run = functools.partial(self._run, position)
+        run = functools.partial(self._terrain.run, position)
         stop = Stop(self._goal, self._space, run, position, proposal, self._rng)
         self._visit(stop, proposal)
         self._stops.append(stop)
@@ -188,15 +182,6 @@ class Continuation:
         """The proposal for a stop next to this one."""
         return proposal if self._still_served(stop, proposal) else self._fitted(stop)
 
-    def _walk(self, places: FloatArray) -> list[Stop]:
-        """Stops at some places, in their order from the best one."""
-        stops = []
-        proposal = self.proposal
-        for place in places:
-            stops.append(self._reach(self._at(place), proposal))
-            proposal = self._onward(stops[-1], proposal)
-        return stops
-
     def _rivals(self) -> list[Stop]:
         """Of the stops that share all their points, only the lowest is in the running."""
         groups: dict[tuple[Proposal, ...], list[Stop]] = {}
@@ -210,22 +195,9 @@ class Continuation:
         close = [stop for stop in distant if stop.hope < self.best.value + self.best.error]
         return min(close, key=lambda stop: stop.hope, default=None)
 
-    def _gap_floors(self) -> FloatArray:
-        """How low each gap in the last walk may be, if that is more than its noise suggests."""
-        places = np.array([self._place(stop) for stop in self._line])
-        values = np.array([stop.value if stop.size else np.nan for stop in self._line])
-        noise = float(np.median([stop.error for stop in self._line]))
-        return gap_floors(places, values, least_depth=min(NOISE_DEPTH * noise, LEAST_DEPTH))
-
-    def _distant_gaps(self) -> NDArray[np.bool_]:
-        near = np.array([self._near(stop) for stop in self._line])
-        return ~(near[:-1] & near[1:])
-
     def _settle_further(self) -> bool:
         """Spend one visit on the greatest doubt, if any is left."""
         best = self.best
-        floors = self._gap_floors()
-        hidden = np.any(floors[self._distant_gaps()] < best.value)
         # A mode that the walk has overlooked makes a stop look good, so confirm it with its
         # neighbours' tilts, and then with scouts.
         unlike = any(other.visits != best.visits for other in self._neighbours(best))
@@ -235,14 +207,9 @@ class Continuation:
             self.spare_visits -= SCOUTING_VISITS
             best.scout()
             self._visit(best, self._around(best))
-        elif (rival := self._close_rival()) and not hidden:
+        elif rival := self._close_rival():
             less_certain = max(best, rival, key=lambda stop: stop.error)
             self._visit(less_certain, self._around(less_certain))
-        elif floors.min(initial=np.inf) < best.value:
-            gap = int(np.argmin(floors))
-            ends = self._line[gap : gap + 2]
-            middle = self._at((self._place(ends[0]) + self._place(ends[1])) / 2)
-            self._line.insert(gap + 1, self._new_stop(middle, self._fitted(*ends)))
         else:
             return False
         self.spare_visits -= 1

@@ -32,7 +32,11 @@ class Paths:
                 self._moving.append(block)
                 entries += list(own)
         self.entries = np.array(entries, dtype=int)
-        self.start = (t - self._lower)[self.entries] / self._width[self.entries]
+        self.start = self.position(t)
+
+    def position(self, t: FloatArray) -> FloatArray:
+        """Where the entries of some parameters (..., m) lie."""
+        return (t - self._lower)[..., self.entries] / self._width[self.entries]
 
     def parameter(self, position: FloatArray) -> FloatArray:
         """The t at a position."""

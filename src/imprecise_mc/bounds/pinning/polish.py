@@ -199,15 +199,15 @@ def polish(
 ) -> tuple[FloatArray, float]:
     """The best position in the unit cube, and an allowance for a better one on the same scale.
 
-    `run` gives the model's values (n,) at a position, and is called at most `most` times. With
-    `valleys` (v, pinned), the first `pinned` entries are tried there and over their whole range.
-    All else is local.
+    `run` gives the model's values (n,) at a position, and is called at most `most` times. If
+    `valleys` are given, those positions are tried, and the first `pinned` entries are scanned over
+    their whole range. All else is local.
     """
     trials = _Trials(run, criterion, most)
     trials(start)
     if valleys is not None:
         for valley in valleys:
-            trials(np.r_[valley, start[pinned:]])
+            trials(valley)
         _scan(trials, pinned)
     exact = len(criterion.weights) == 1
     steps = (0.5 / _scanned(pinned), FINEST_EXACT_STEP if exact else FINEST_STEP)

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from imprecise_mc.arrays import FloatArray
-from imprecise_mc.bounds.normal_space.coordinates import NormalSpace
 from imprecise_mc.bounds.normal_space.tilt import FITTED, SCOUT_LIMIT, Tilt, mixture
 from imprecise_mc.bounds.pinning.stops import Stop
-from imprecise_mc.bounds.pinning.survey import MOST_VALLEYS, Run, survey, survey_by_mean
+from imprecise_mc.bounds.pinning.survey import MOST_VALLEYS, Terrain
 from imprecise_mc.bounds.reweighting.goals import Probability
 
 MOST_DIRECTIONS = 10
@@ -24,17 +23,18 @@ HOPELESS = 1.0  # in log odds. A valley that is worse than the best stop by more
 
 @dataclass(frozen=True)
 class Valley:
-    """A `position` that deserves a stop, and a `tilt` for that.
+    """A `position` and a `member` that deserve a stop, and a `tilt` for that.
 
     Until a stop has judged it, the objective there may be as low as `floor`.
     """
 
     position: FloatArray
+    member: FloatArray
     tilt: Tilt | None = None
     floor: float = np.inf
 
 
-def _directions(tilts: Sequence[Tilt | None]) -> FloatArray:
+def directions_of(tilts: Sequence[Tilt | None]) -> FloatArray:
     """Unit vectors (j, d) towards the modes of some tilts, the earlier ones first."""
     found: list[FloatArray] = []
     for tilt in filter(None, tilts):
@@ -47,14 +47,12 @@ def _directions(tilts: Sequence[Tilt | None]) -> FloatArray:
 
 @dataclass(frozen=True)
 class _Rays:
-    """From the centre of a `member` to a `radius` in some `directions`, in normal coordinates.
+    """From the centre to a `radius` in some `directions`, in normal coordinates.
 
     The rays seek failure if `side` is 1, and safety if it is −1.
     """
 
-    run: Run
-    space: NormalSpace
-    member: FloatArray
+    terrain: Terrain
     directions: FloatArray
     radius: float
     side: int
@@ -64,16 +62,15 @@ class _Rays:
         """What one position costs."""
         return len(self.directions) + 1
 
-    def lengths(self, positions: FloatArray) -> FloatArray:
+    def lengths(self, positions: FloatArray, members: FloatArray) -> FloatArray:
         """How far (n, j) each ray goes before a margin is 0, by the secant through its ends."""
-        space, count = self.space, len(positions)
+        space = self.terrain.space
         z = np.zeros((self.runs, space.family.basic_dimension))
         z[1:, space.columns] = self.radius * self.directions
-        values = space.family.values(space.points(z, self.member))
-        margins = self.run(positions.repeat(self.runs, axis=0), np.tile(values, (count, 1)))
+        margins = self.terrain.margins(z, positions, members)
         if self.side < 0:
-            margins = -margins.min(axis=1)
-        centre, ends = np.split(margins.reshape(count, self.runs, -1), [1], axis=1)
+            margins = -margins.min(axis=2, keepdims=True)
+        centre, ends = margins[:, :1], margins[:, 1:]
         with np.errstate(divide="ignore", invalid="ignore"):
             fall = np.where(centre > 0, np.maximum(centre - ends, 0), np.abs(centre - ends))
             shares = np.nan_to_num(centre / fall, nan=FARTHEST)
@@ -90,38 +87,38 @@ class _Rays:
 
 def survey_by_rays(
     goal: Probability,
-    run: Run,
-    space: NormalSpace,
+    terrain: Terrain,
     best: Stop,
-    tilts: Sequence[Tilt | None],
+    directions: FloatArray,
     evaluations: int,
     rng: np.random.Generator,
 ) -> list[Valley]:
-    """The valleys that may beat the `best` stop, by rays towards the modes of some `tilts`."""
-    entries, directions = len(best.position), _directions(tilts)
+    """The valleys that may beat the `best` stop, by rays in some `directions`."""
     if not len(directions):  # Failure is not rare, so ordinary points show where it is likelier.
-        found = survey_by_mean(run, -goal.sign, space, best.member, entries, evaluations, rng)
-        return list(map(Valley, found))
+        return list(map(Valley, *terrain.survey_by_mean(-goal.sign, evaluations, rng)))
 
     chance = goal.report(best.value)
     side = 1 if chance < 0.5 else -1  # The tilts lead to the rarer outcome.
     radius = float(np.clip(abs(ndtri(chance)), 1, SCOUT_LIMIT))
-    rays = _Rays(run, space, best.member, directions, radius, side)
+    rays = _Rays(terrain, directions, radius, side)
     rarer = goal.sign * side  # 1 if the bound wants that outcome rarer, and else −1
 
-    def score(positions: FloatArray) -> FloatArray:
-        return -rarer * rays.lengths(positions).min(axis=1)
+    def score(positions: FloatArray, members: FloatArray) -> FloatArray:
+        return -rarer * rays.lengths(positions, members).min(axis=1)
 
-    positions = survey(score, entries, evaluations // rays.runs - MOST_VALLEYS - 1, rng)
+    positions, members = terrain.survey(score, evaluations // rays.runs - MOST_VALLEYS - 1, rng)
     if not len(positions):
         return []
-    at_best, *at_valleys = rays.lengths(np.vstack([best.position, positions]))
+    at_best, *at_valleys = rays.lengths(
+        np.vstack([best.position, positions]), np.vstack([best.member, members])
+    )
     valleys = []
-    for position, lengths in zip(positions, at_valleys, strict=True):
+    for position, member, lengths in zip(positions, members, at_valleys, strict=True):
         # The outcome is no further than the shortest ray, which limits how rare it can be.
         hoped_distance = lengths.min() * (1 if rarer > 0 else ASKEW)
         hope = best.value + rarer * (log_ndtr(-hoped_distance) - log_ndtr(-at_best.min()))
         if hope < best.value + HOPELESS:
             # A stop that misses the outcome finds it rare, and so hopeful only if that is wanted.
-            valleys.append(Valley(position, rays.tilt(lengths), hope if rarer < 0 else np.inf))
+            floor = hope if rarer < 0 else np.inf
+            valleys.append(Valley(position, member, rays.tilt(lengths), floor))
     return valleys

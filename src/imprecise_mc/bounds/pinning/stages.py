@@ -11,6 +11,7 @@ No blur is left in the answer: it only says where to look.
 
 import functools
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -218,8 +219,12 @@ def sample_bound(
     *,
     budget: int,
     pool: Pool | None = None,
+    leads: Sequence[FloatArray] = (),
 ) -> Sampled:
-    """Spend `budget` evaluations on one bound, from the opposite bound's `pool` if there is one."""
+    """Spend `budget` evaluations on one bound, from the opposite bound's `pool` if there is one.
+
+    The search looks at the pinned entries of the `leads`, which are parameters.
+    """
     stages = _Stages(goal, family, model, confidence, rng)
     if not stages.split.varying.size:
         return stages.conclude(budget, pool)
@@ -240,10 +245,11 @@ def sample_bound(
     anchor = stages.pin(max(int(ANCHOR * budget), LEAST_REMAINING))
     most = end - model.evaluations - int(LEAST_CONCLUSION * budget)
     trials = CommonPoints(goal, stages.split, stages.t, anchor, model, confidence, rng)
-    trials.search(budget, most)
+    trials.search(budget, most, leads)
     stages.t = trials.t
     final = stages.conclude(end - model.evaluations)
     result = _widened(goal, final.result, trials.allowance, trials.floor)
+    result = replace(result, reasons=(*result.reasons, *trials.reasons))
     # A blurred member is an average of real ones, so the true bound is at least as extreme.
     if beats(goal, located.result, result):
         result = contradicted(result, located.result, reasons.BETTER_BLURRED)

@@ -110,18 +110,3 @@ def blended_tilt(stops: Sequence[Stop]) -> Tilt | None:
     means = np.vstack([tilt.means[FITTED] for tilt in tilts])
     roots = np.concatenate([tilt.roots[FITTED] for tilt in tilts])
     return mixture(means, roots, shares, importance=shares)
-
-
-def gap_floors(places: FloatArray, values: FloatArray, least_depth: float) -> FloatArray:
-    """How low each gap between sorted places may be, or inf unless that is `least_depth` deep.
-
-    Beside a local minimum, the values may go on falling to the middle of either gap, as steeply
-    as on its steeper side. So a narrow peak or a kink shows even if the walk only grazed it.
-    """
-    widths = np.diff(places)
-    slopes = np.r_[0, np.diff(values) / widths, 0]
-    is_minimum = (slopes[:-1] <= 0) & (slopes[1:] >= 0)
-    steepness = np.where(is_minimum, np.maximum(-slopes[:-1], slopes[1:]), 0)
-    depths = np.array([steepness[:-1], steepness[1:]]) * widths / 2
-    ends = np.array([values[:-1], values[1:]])
-    return np.where(depths > least_depth, ends - depths, np.inf).min(axis=0)
