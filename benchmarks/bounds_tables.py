@@ -44,6 +44,8 @@ TRAPS = {
     "position_lower": "Load on a row of supports, lower",
     "position_upper": "Load on a row of supports, upper",
     "notch": "Load on a notched beam",
+    "weak_spots": "Load on a plate with two weak spots",
+    "lever": "Force and arm of either sign",
     "resonance_lower": "Near resonance, lower",
     "resonance_upper": "Near resonance, upper",
 }

@@ -8,9 +8,11 @@ from scipy.special import ndtr
 
 import imprecise_mc as imc
 from imprecise_mc.bounds.choice import _combined
+from imprecise_mc.bounds.learning import scouting, surrogate
 from imprecise_mc.bounds.learning.verdict import Verdict
 from imprecise_mc.bounds.reweighting.goals import Expectation
 from imprecise_mc.problems.larger_models import LARGER
+from imprecise_mc.problems.moving_traps import lever, turning_loads
 from imprecise_mc.problems.pair_study import run_once
 
 TWO = imc.Independent([imc.Normal((0, 0.2), 1), imc.Normal(0, 1)])
@@ -43,11 +45,53 @@ def test_scouts_flag_a_hidden_mode_and_the_budget_that_they_name_finds_it():
     assert ndtr(-5.6) < large.interval[0] < ndtr(-5.1) + ndtr(-5.6) < large.interval[1]
 
 
-def test_scouts_flag_a_rare_loss():
-    result = imc.upper_expectation(
-        lambda x: x[:, 0] + 1e9 * (x[:, 1] > 5.1), TWO, budget=300, **OPTIONS
-    )
-    assert "may lack a mode" in result.reasons[-1]
+def test_scouts_flag_a_rare_loss(monkeypatch):
+    def bound():
+        return imc.upper_expectation(
+            lambda x: x[:, 0] + 1e9 * (x[:, 1] > 5.1), TWO, budget=300, **OPTIONS
+        )
+
+    assert "may lack a mode" in bound().reasons[-1]
+    monkeypatch.setattr(scouting.Scouts, "find_a_mode", lambda self, most: False)
+    assert bound().reliable
+
+
+def spike(x):
+    """No first run comes near the spike in the fixed quantity."""
+    return np.sin(3 * x[:, 1]) + 1.6 * np.exp(-(((x[:, 1] - 0.9) / 0.01) ** 2)) + x[:, 0]
+
+
+PLACED = imc.Independent([imc.Normal(0, 1), imc.Interval(0, 1)])
+SPIKE = 1.6 + np.sin(2.7)
+
+
+def test_scouts_move_a_fixed_quantity_and_sampling_follows_their_lead(monkeypatch):
+    def found():
+        return near(
+            imc.upper_expectation(spike, PLACED, budget=2000, seed=1, progress=False), SPIKE
+        )
+
+    assert found()
+    with monkeypatch.context() as patch:
+        patch.setattr(scouting.Scouts, "_parameters", lambda self, x: [])
+        assert not found()
+    monkeypatch.setattr(scouting, "MOVED_SHARE", 0)
+    assert not found()
+
+
+def test_a_region_that_moves_is_flagged_below_the_budget_that_can_follow_it():
+    assert "moves the region" in turning_loads("upper", (0, 6)).solve(0, 3000).reasons[-1]
+    assert lever("upper").solve(0, 3000).reliable
+
+
+def test_a_second_search_of_the_emulator_gives_precision(monkeypatch):
+    def width():
+        _, low, high, *_ = run_once(LARGER["parallel"], 150, seed=0)[1]
+        return high - low
+
+    with_second = width()
+    monkeypatch.setattr(surrogate, "RETRY_FACTOR", 1)
+    assert with_second < 0.8 * width()
 
 
 def test_a_model_that_gives_only_signs_goes_to_sampling():

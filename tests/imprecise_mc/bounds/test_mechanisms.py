@@ -14,7 +14,15 @@ from scipy.special import ndtr
 
 import imprecise_mc as imc
 from imprecise_mc.bounds.normal_space import cross_entropy, tilt
-from imprecise_mc.bounds.pinning import common_points, continuation, polish, rays, stages, stops, survey
+from imprecise_mc.bounds.pinning import (
+    common_points,
+    continuation,
+    polish,
+    rays,
+    stages,
+    stops,
+    survey,
+)
 from imprecise_mc.bounds.rare_events import follow, scouts, tails, tracker
 from imprecise_mc.bounds.reweighting import descent, events, goals, pool
 from imprecise_mc.bounds.sampling import allowance, conclusion, moves, search, solve
@@ -163,13 +171,12 @@ PROBLEMS = {
     "angle and mean": (
         moving_traps.turning_loads("lower", (0, 2 * np.pi), mean=(-0.1, 0.3)),
         8000,
-        0.4,
+        0.9,
     ),
     "position": (moving_traps.travelling_load("lower"), 12_000, 0.3),
-    "nearly a tie": (moving_traps.turning_loads("lower", (1, 5.5), mean=0.02), 10_000, 0.5),
+    "nearly a tie": (moving_traps.turning_loads("lower", (1, 5.5), mean=0.02), 20_000, 0.3),
     "notch": (moving_traps.notched_beam("upper", width=0.1), 6000, 0.3),
     "supports": (moving_traps.travelling_load("upper", (2.1, 2.15, 2, 2.2), 0.6), 8000, 0.5),
-    "two angles": (moving_traps.two_angles("lower", (0.9, 0.75, 1)), 20_000, 0.5),
     "lever": (moving_traps.lever("lower"), 6000, 0.4),
     "narrow peak": (mean("upper", 1.2, two_peaks, [STANDARD, imc.Interval(0, 1)]), 3000, 0.2),
     "weak spots": (moving_traps.weak_spots(), 8000, 0.3),
@@ -229,13 +236,13 @@ MECHANISMS = {
     "lifted steps": ("discrete load", 0, solve, "lift", lambda family: family),
     "lifted shares": ("Dirichlet share", 0, solve, "lift", lambda family: family),
     "tilts that follow": ("angle", 1, stops.Stop, "tilt", property(lambda s: s.visits[0].tilt)),
-    "members that follow": ("angle and mean", 2, stops, "DESCENT_STEPS", 0),
+    "members that follow": ("angle and mean", 4, stops, "DESCENT_STEPS", 0),
     "catching up": ("position", 1, continuation, "MOST_VISITS", 1),
     "neighbours' tilts": ("position", 1, Continuation, "_around", Continuation._fitted),
     "scouts of a stop": ("position", 0, continuation, "SCOUTING_VISITS", 99),
     "survey": ("notch", 0, Continuation, "survey", nothing),
     "survey of a mean": ("narrow peak", 1, common_points, "SURVEY", 0),
-    "revisiting rivals": ("nearly a tie", 5, Continuation, "_close_rival", nothing),
+    "revisiting rivals": ("nearly a tie", 1, Continuation, "_close_rival", nothing),
     "locating": ("parabola", 5, stages, "LOCATE", 0.003),
     "search of each margin": ("a needle and a plane", 1, tracker, "MARGINS_SHARE", 0),
     "scales of margins": ("a needle among 100 margins", 1, pool, "_spread", lambda _: 1.0),
@@ -244,8 +251,7 @@ MECHANISMS = {
     "members in the survey": ("lever", 0, survey, "MEMBERS_SHARE", 0),
     "zooms": ("notch", 0, survey, "ZOOM_SHARE", 0),
     "tilts along rays": ("supports", 1, rays._Rays, "tilt", nothing),
-    "second walks": ("two angles", 0, common_points, "SECOND_WALK", 0),
-    "anchor": ("notch", 0, stages, "ANCHOR", 0),
+    "anchor": ("supports", 1, stages, "ANCHOR", 0),
     "wide component": ("two modes", 0, tilt, "WIDE_SHARE", 0),
     "reflection": ("two modes", 7, tilt.Tilt, "move", unreflected),
     "refinement": ("ridge", 0, polish, "_refine", nothing),

@@ -24,7 +24,6 @@ USUAL = 0.3  # for the walks and the polish together
 WALK = 0.14  # for one visit to each stop of a probability's walks
 SPARE = 0.22  # at most, for more visits
 SURVEY = 0.05
-SECOND_WALK = 2  # steps each way, since each of several entries moves the best of the others
 LEAST_TO_FOLLOW = 7000  # for each entry. With a smaller budget, stops lose a region that moves.
 MOST_ROUNDING = 1.35  # The factor by which a trial may grow to fill its batches.
 
@@ -93,22 +92,15 @@ class CommonPoints:
         continuation = Continuation(goal, terrain, start, proposal, steps, self._rng)
 
         spare = int(SPARE * budget) // count
-        second_walks = entries * (2 * SECOND_WALK + 1)
-        walk_again = entries > 1 and spare >= 2 * second_walks
-        if walk_again:
-            spare -= second_walks
         each = spare // (2 * entries)  # The last entry and the survey get the rest.
         for entry in range(entries - 1):
             continuation.spare_visits += each
-            continuation.walk(entry, steps)
+            continuation.walk(entry)
             continuation.settle()
         continuation.spare_visits += spare - (entries - 1) * each
-        continuation.walk(entries - 1, steps)
+        continuation.walk(entries - 1)
         continuation.survey(int(SURVEY * budget))
         continuation.settle()
-        for entry in range(entries if walk_again else 0):
-            continuation.walk(entry, SECOND_WALK)
-            continuation.settle()
 
         best = continuation.best
         t = split.with_free(split.placed(self.t, best.position), best.member)

@@ -45,7 +45,7 @@ def steps_and_points(budget: int, entries: int) -> tuple[int, int]:
 class Continuation:
     """Finds the `best` stop, from the anchor's position `start` and its `proposal`.
 
-    A walk over a whole interval has so many `steps`.
+    A walk has so many `steps`.
     """
 
     def __init__(
@@ -71,12 +71,11 @@ class Continuation:
         self.proposal = proposal  # for points near the best stop
         self.spare_visits = 0  # beside one to each step of a walk
 
-    def walk(self, entry: int, most_steps: int) -> None:
-        """Stop at each step along one entry, up to so many steps either way from the best stop."""
+    def walk(self, entry: int) -> None:
+        """Stop at each step along one entry, both ways from the best stop."""
         start = self.best.position
         here = start[entry]
         places = np.linspace(0, 1, self._steps + 1)
-        places = places[np.abs(places - here) <= most_steps / self._steps]
         for way in (places[places < here][::-1], places[places > here]):
             proposal = self.proposal
             for place in way:

@@ -3,7 +3,7 @@
 1. Locate. Blur each pinned entry into a normal variable around it. That family can be reweighted,
    so the ordinary search runs over all of T at once.
 2. Anchor. Pin the entries where that ended, and search the others, for points that suit.
-3. Scan and polish the pinned entries, by running the model on such points at trial values.
+3. Walk, survey and polish the pinned entries, by running the model on such points at trial values.
 4. Conclude with the ordinary method at the best trial, and allow for a better one.
 
 No blur is left in the answer: it only says where to look.
