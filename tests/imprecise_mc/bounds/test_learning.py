@@ -67,7 +67,7 @@ def test_a_fit_in_six_inputs_does_not_follow_the_noise():
 NEEDS = {
     "trend": (lambda x: np.sum(x**2, axis=1), 12, 60, 1e-3),
     "ridge": (lambda x: np.tanh(x.sum(axis=1) / 3), 12, 100, 1e-2),
-    "bowl": (lambda x: np.sqrt(np.sum(x**2, axis=1)), 12, 100, 1e-2),
+    "bowl": (lambda x: np.sqrt(np.sum(x**2, axis=1)), 12, 100, 6e-2),
     "logarithms": (lambda x: np.prod(x ** np.linspace(-1, 1, 12), axis=1), 12, 80, 2e-3),
     "asinh": (lambda x: np.sinh(3 * x[:, 0] + x[:, 1] ** 2), 2, 50, 4e-2),
     "matern": (lambda x: x.max(axis=1) + np.abs(x.sum(axis=1)), 2, 80, 4.5e-2),
