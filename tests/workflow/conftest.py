@@ -48,12 +48,12 @@ CACHES = ("fonts/*.json", "paperbuild/parsed.json", "paperbuild/hashes.json")
 
 
 class Forks:
-    """Runs Snakemake through forks.py, one run at a time. What it prints goes to `output`."""
+    """Runs our commands through forks.py, one run at a time. What it prints goes to `output`."""
 
     def __init__(self, output, fault=""):
         self.output, self.fault, self.server, self.running = output, fault, None, None
 
-    def start(self, folder, arguments):
+    def start(self, folder, command):
         self.server = self.server or subprocess.Popen(
             [sys.executable, "-P", Path(__file__).with_name("forks.py"), self.fault],
             env=VARIABLES,
@@ -61,7 +61,7 @@ class Forks:
             stdout=subprocess.PIPE,
             bufsize=0,
         )
-        request = json.dumps([folder, arguments, os.environ | GIT, self.output], default=str)
+        request = json.dumps([folder, command, os.environ | GIT, self.output], default=str)
         self.server.stdin.write(f"{request}\n".encode())
         self.running = int(self.server.stdout.readline())
 
@@ -120,20 +120,28 @@ class Project:
     def command(self, *arguments, cores=1):
         return [self.python, "-m", "snakemake", "--cores", str(cores), "--nocolor", *arguments]
 
-    def snakemake(self, *arguments, cores=1, ok=True, env=None):
+    def needs_new_python(self, env):
         """A fork serves, unless the run needs another Python or other variables from its start."""
-        command = self.command(*arguments, cores=cores)
-        if env or self.python != sys.executable or not hasattr(os, "fork"):
-            return self.run(*command, ok=ok, env=env)
+        return env or self.python != sys.executable or not hasattr(os, "fork")
+
+    def fork(self, *command, ok=True):
         copy_caches(self.caches, self / ".snakemake", replace=False)
-        self.forks.start(self.root, command[3:])
+        self.forks.start(self.root, command)
         code, said = self.forks.finish()
         copy_caches(self / ".snakemake", self.caches, replace=True)
         assert (code == 0) == ok, said[-6000:]
         return said
 
-    def cli(self, *arguments, **options):
-        return self.run(Path(self.python).with_name("imprecise-mc"), *arguments, **options)
+    def snakemake(self, *arguments, cores=1, ok=True, env=None):
+        command = self.command(*arguments, cores=cores)
+        if self.needs_new_python(env):
+            return self.run(*command, ok=ok, env=env)
+        return self.fork(*command[2:], ok=ok)
+
+    def cli(self, *arguments, ok=True, env=None):
+        if self.needs_new_python(env):
+            return self.run(Path(self.python).with_name("imprecise-mc"), *arguments, ok=ok, env=env)
+        return self.fork("imprecise-mc", *arguments, ok=ok)
 
     def planned(self, *arguments):
         """The rule of each job that a build would run."""

@@ -1,43 +1,122 @@
-"""A server that runs Snakemake in forks of itself, since Snakemake's imports take two seconds.
+"""A server that runs our programs in forks of itself, since their imports take most of their time.
 
 Each line of input asks for one run. The answer is two lines: its process id, then its exit code.
+The Snakemakes and steps that a run starts are forks too, but a notebook's kernel is a new Python.
 The server's argument is code to run first, with which a test can plant a fault.
 """
 
 import gc
 import json
+import marshal
 import os
+import pkgutil
+import shlex
+import shutil
 import signal
+import socket
 import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+from select import select
 
+import pypdfium2  # noqa: F401
+import scipy.special  # noqa: F401
 import snakemake.cli
 
-import paperbuild.workflow.experiments  # noqa: F401
+import paperbuild.cli
+import paperbuild.steps
+import paperbuild.workflow.experiments
+
+PYTHON, PATH = sys.executable, list(sys.path)
+COMMANDS = {"snakemake": snakemake.cli.main, "imprecise-mc": paperbuild.cli.main}
+# It stands for Python inside a run, and leaves all but our programs to the real one.
+STAND_IN = """#!/bin/sh
+case "$1 $2 $3" in
+"-m snakemake "* | "-P -m snakemake" | "-P -m paperbuild.steps."*)
+    exec {python} -I -S -c {client} {address} "$@" ;;
+esac
+exec {python} "$@"
+"""
+CLIENT = """
+import marshal, os, socket, sys
+server = socket.socket(socket.AF_UNIX)
+server.connect(sys.argv[1])
+socket.send_fds(server, [b"."], [0, 1, 2])
+server.sendall(marshal.dumps((os.getcwd(), sys.argv[sys.argv.index("-m") + 1 :], dict(os.environ))))
+server.shutdown(socket.SHUT_WR)
+sys.exit(server.recv(1) != b"0")
+"""
+FONTS = ".snakemake/fonts"
 
 
-def become(folder, arguments, variables, output):
-    """Make this fork what `python -m snakemake` would be, in a process group of its own."""
-    os.setsid()
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+def run(folder, command, variables, streams, stand_in):
+    """Make this fork what a new process would be."""
+    for number, stream in enumerate(streams):
+        os.dup2(stream, number)
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)
-    sys.path[:0] = [folder, *filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))]
-    sys.argv = ["snakemake", *arguments]
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(os.open(output, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 1)
-    os.dup2(1, 2)
+    sys.argv, program = command, command[0]
+    extra = filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))
+    sys.path[:] = [*[folder] * (program == "snakemake"), *extra, *PATH]
+    if program in COMMANDS:
+        sys.executable = stand_in
+        sys.exit(COMMANDS[program]())
+    code = import_module(program).__loader__.get_code(program)
+    exec(code, {"__name__": "__main__", "__file__": code.co_filename})
+    sys.exit()
 
 
-sys.modules["jupyter_server"] = None  # or jupytext would load it
-import jupytext  # noqa: E402, F401
+def serve_children(listener, alive, stand_in):
+    """Answer the stand-in, until the run that holds the other end of the pipe `alive` is over."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    while alive not in select([listener, alive], [], [])[0]:
+        client, _ = listener.accept()
+        if not os.fork():
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            streams = socket.recv_fds(client, 1, 3)[1]
+            request = marshal.loads(client.makefile("rb").read())
+            if not (child := os.fork()):
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+                if Path(FONTS).is_dir() and not Path(request[0], FONTS).exists():
+                    shutil.copytree(FONTS, Path(request[0], FONTS))  # as for each run of a sweep
+                run(*request, streams, stand_in)
+            client.sendall(b"1" if os.waitpid(child, 0)[1] else b"0")
+            os._exit(0)
+        client.close()
+    os._exit(0)
 
+
+def begin(folder, command, variables, output, home):
+    """A run and all that it starts form one process group, so that a signal reaches them all."""
+    os.setsid()
+    os.chdir(folder)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    address, stand_in = f"{home}/{os.getpid()}", Path(f"{home}/python")
+    words = {"python": PYTHON, "client": CLIENT, "address": address}
+    stand_in.write_text(STAND_IN.format(**{key: shlex.quote(words[key]) for key in words}))
+    stand_in.chmod(0o755)
+    alive, held = os.pipe()
+    with socket.create_server(address, family=socket.AF_UNIX) as listener:
+        if not os.fork():
+            os.close(held)
+            serve_children(listener, alive, str(stand_in))
+    said = os.open(output, os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
+    run(folder, command, variables, [os.open(os.devnull, os.O_RDONLY), said, said], str(stand_in))
+
+
+for step in pkgutil.iter_modules(paperbuild.steps.__path__):
+    import_module(f"paperbuild.steps.{step.name}")
+import_module("jupytext").reads("1", fmt="py:percent")  # it compiles the schema of notebooks
 snakemake.cli.get_argument_parser()  # it loads the plugins
 exec(sys.argv[1])
 gc.freeze()
+home = tempfile.mkdtemp()  # a test's folder would be too long for a socket's address
 for line in sys.stdin:
     if not (child := os.fork()):
-        become(*json.loads(line))
-        sys.exit(snakemake.cli.main())
+        begin(*json.loads(line), home)
     print(child, flush=True)
     print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+shutil.rmtree(home)

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -25,8 +24,8 @@ def test_a_repository_reaches_a_pdf_of_its_regenerated_figure(tmp_path, project_
 
     def give(line):
         # tests/workflow/test_journey.py covers `run` itself, and the environment that it makes.
-        line = re.sub(r"^\S*/run ", shlex.quote(f"{sys.prefix}/bin/"), line)
-        return author.run("sh", "-c", line.replace("--cores all", "--cores 1"))
+        program, *words = shlex.split(line.replace("--cores all", "--cores 1"), comments=True)
+        return author.fork(*words) if program.endswith("/run") else author.run("sh", "-c", line)
 
     steps, (other_setting,) = (text.splitlines() for kind, text in BLOCKS if kind == "sh")
     init, new, remove, _ = steps

@@ -135,7 +135,7 @@ class History:
 
     def start(self, *arguments):
         options = ["--cores", "1", "--force-use-threads", "--latency-wait", "1"]
-        self.server.start(self.project.root, [*options, *arguments])
+        self.server.start(self.project.root, ["snakemake", *options, *arguments])
 
     def succeeded(self):
         code, self.said = self.server.finish()

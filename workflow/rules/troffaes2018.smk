@@ -8,6 +8,8 @@ use rule notebook as dirichlet_runs_shard with:
         **outputs("dirichlet_runs", data=True),
     log:
         **logs("dirichlet_runs"),
+    # The longest jobs start first, so that no core waits for them at the end.
+    priority: 1
     params:
         settings=settings("dirichlet_runs"),
 

@@ -19,7 +19,7 @@ use rule notebook as wbis_runs_shard with:
         **outputs("wbis_runs", data=True),
     log:
         **logs("wbis_runs"),
-    # The longest jobs start first, so that no core waits for them at the end.
+    # The longest jobs and chains start first, so that no core waits for them at the end.
     priority: 1
     params:
         settings=settings("wbis_runs"),
@@ -112,6 +112,7 @@ use rule notebook as portfolio_setup with:
         **outputs("portfolio_setup", data=True),
     log:
         **logs("portfolio_setup"),
+    priority: 1
     params:
         settings=settings("portfolio_setup"),
 
@@ -124,6 +125,7 @@ use rule notebook as portfolio_runs_shard with:
         **outputs("portfolio_runs", data=True),
     log:
         **logs("portfolio_runs"),
+    priority: 1
     params:
         settings=settings("portfolio_runs"),
 

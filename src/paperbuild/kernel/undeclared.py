@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,14 @@ def _texts(value: Any) -> Iterator[str]:
 
 def _changed_at(path: Path) -> int | None:
     return path.stat().st_ctime_ns if os.path.exists(path) else None  # noqa: PTH110
+
+
+_real_folder = cache(os.path.realpath)
+
+
+def _resolved(file: Path) -> Path:
+    """Like `file.resolve()`, and quick for the thousands of modules that share a few folders."""
+    return file.resolve() if file.is_symlink() else Path(_real_folder(file.parent), file.name)
 
 
 def _writer_of(name: str, content: Path | str) -> str | None:
@@ -62,12 +70,14 @@ class Watch:
 
     def _name(self, path: Path, *, as_link: bool = False) -> str | None:
         """A path as a rule would list it, or None if it is not the project's or is the job's."""
+        if packages.is_installed(path):
+            return None
         home = next((home for home in self.homes if path.is_relative_to(home)), None)
         if home is None or digests.LITTER.intersection(path.relative_to(home).parts):
             return None
         real = path.parent.resolve() / path.name if as_link else path.resolve()
         covered = not self.known.isdisjoint([real, *real.parents])
-        if covered or packages.is_installed(path) or packages.is_installed(real):
+        if covered or packages.is_installed(real):
             return None
         return os.path.relpath(self.homes[home] / path.relative_to(home))
 
@@ -129,12 +139,13 @@ class Watch:
             raise BuildError(
                 "The kernel did not run paperbuild's start-up file. Reinstall ipykernel."
             )
-        modules = {file.resolve(): name for file, name in events["imported"].items()}
+        modules = {_resolved(file): name for file, name in events["imported"].items()}
         step.report.versions |= packages.providing(n.partition(".")[0] for n in modules.values())
         # Those that import statements name are inputs already, or were left out on purpose.
         named = trace(self.notebook, search_path(self.notebook, step.root), untracked=True).files
-        for file in sorted(modules.keys() - {path.resolve() for path in named} - self.known):
-            if file.is_file() and not packages.is_installed(file):
+        own = {file for file in modules if not packages.is_installed(file)}
+        for file in sorted(own - set(map(_resolved, named)) - self.known):
+            if file.is_file():
                 step.report_reads([self._name(file) or file], "module")
 
         for path, name in self._named("read").items():

@@ -51,10 +51,10 @@ class _Watcher:
         with open(f"{scratch}/{PLACES}", "rb") as file:
             self.places = json.load(file)
 
-    def write(self, *event: Any) -> None:
+    def write(self, *events: tuple[Any, ...]) -> None:
         # It is opened each time, since the fork that runs a `!command` closes all its files.
         with open(self.file, "ab", buffering=0) as file:
-            file.write(json.dumps(event).encode() + b"\n")
+            file.write("".join(f"{json.dumps(event)}\n" for event in events).encode())
 
     def note(self, kind: str, path: Any) -> None:
         """Report a path with what it is at the first use: its time stamp, or a folder's names."""
@@ -66,7 +66,7 @@ class _Watcher:
         state: Any = None
         with suppress(OSError):
             state = os.listdir(name) if kind == "listed" else os.stat(name).st_ctime_ns
-        self.write(kind, name, state)
+        self.write((kind, name, state))
 
     def is_in(self, place: str, name: str) -> bool:
         return f"{name}{os.sep}".startswith(tuple(self.places[place]))
@@ -79,7 +79,7 @@ class _Watcher:
             self.seen.add(("rescued", name))
             kept = self.places["rescue"][0] + name.removeprefix(self.places["project"][0])
             os.makedirs(os.path.dirname(kept), exist_ok=True)
-            self.write("rescued", name, shutil.copy2(name, kept))
+            self.write(("rescued", name, shutil.copy2(name, kept)))
 
     def guard(self, path: Any, *, destroys: bool = True) -> None:
         """Stop a write to a source, and keep any other file. A folder stands for all in it."""
@@ -127,7 +127,7 @@ class _Watcher:
             if is_name and not self.is_in("free", name):
                 self.note("tested" if arguments[1] else "named", name)
         elif event in _LISTINGS:
-            caller = sys._getframe(2).f_globals.get("__name__", "")
+            caller = sys._getframe(3).f_globals.get("__name__", "")
             if not caller.startswith(_FINDERS):
                 self.note("listed", arguments[0] or ".")
         elif event in _COMMANDS:
@@ -142,7 +142,7 @@ class _Watcher:
             self.note("named", re.sub(r"^file:([^?]*).*", r"\1", os.fsdecode(arguments[0])))
 
     def audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event in _WATCHED and (thread := threading.get_ident()) not in self.busy:
+        if (thread := threading.get_ident()) not in self.busy:
             self.busy.add(thread)
             try:
                 # A file descriptor in place of a path, say, must not stop the notebook's own call.
@@ -153,11 +153,13 @@ class _Watcher:
 
     def after_cell(self, result: Any) -> None:
         self.note("worked in", ".")
+        imported = []
         for name in sys.modules.keys() - self.modules:
             self.modules.add(name)
             with suppress(Exception):  # asked in this way, a lazy module stays asleep
                 file = object.__getattribute__(sys.modules[name], "__dict__").get("__file__")
-                self.write("imported", file, name)
+                imported.append(("imported", os.fsdecode(file), name))
+        self.write(*imported)
 
 
 def _audited(ask: Callable[..., Any]) -> Callable[..., Any]:
@@ -187,4 +189,10 @@ def start(shell: Any, scratch: str) -> None:
         setattr(os, name, _audited(getattr(os, name)))
     if globber := getattr(glob, "_StringGlobber", None):  # Python 3.13's has kept the original
         globber.lstat = staticmethod(os.lstat)
-    sys.addaudithook(watcher.audit)
+
+    # Every `id()` and `exec` raises an event, and Python calls a function sooner than a method.
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event in _WATCHED:
+            watcher.audit(event, arguments)
+
+    sys.addaudithook(hook)

@@ -61,16 +61,18 @@ def providing(modules: Iterable[str]) -> dict[str, str]:
 
 
 @cache
-def _installation() -> set[Path]:
+def _installation() -> tuple[str, ...]:
+    """The places of installed files, each with a separator at its end."""
     folders = [sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")]
     folders += [*site.getsitepackages(), site.getusersitepackages()]
     folders += [entry for entry in sys.path if Path(entry).name in SITE_FOLDERS]
     if sys.prefix != sys.base_prefix or Path(sys.prefix, "conda-meta").is_dir():
         folders += [f"{sys.prefix}/{part}" for part in ("bin", "etc", "lib", "share", "pyvenv.cfg")]
-    return {form for folder in folders for form in (Path(folder), Path(folder).resolve())}
+    places = [form for folder in folders for form in (Path(folder), Path(folder).resolve())]
+    places += [Path(__file__).parents[2] / name for name in OURS]
+    return tuple({f"{place}{os.sep}" for place in places})
 
 
 def is_installed(path: Path) -> bool:
     """Whether a file belongs to Python, to a package in its environment, or to our own code."""
-    ours = [Path(__file__).parents[2] / name for name in OURS]
-    return not {*_installation(), *ours}.isdisjoint([path, *path.parents])
+    return f"{path}{os.sep}".startswith(_installation())

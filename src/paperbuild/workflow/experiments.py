@@ -39,6 +39,7 @@ class Experiments:
     def __init__(self, root: str, changes: dict[str, Any]) -> None:
         # Snakemake's modules are a large heap. Without this, every collection and the exit scan it.
         gc.freeze()
+        gc.set_threshold(10_000)  # planning makes many small objects, and keeps nearly all
         self.root = Path(root).resolve()
         memo.open_all(self.root)
         self.notebooks = all_notebooks(self.root)

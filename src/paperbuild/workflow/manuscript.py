@@ -1,10 +1,12 @@
 """The documents of a paper, and for each the sources and the results that it needs."""
 
 import os
+import posixpath
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -154,8 +156,8 @@ class Manuscript:
     def _on_offer(self, text: Outline) -> Iterator[str]:
         """The outputs of any rule that a text could use, by their kind or by a path in it."""
         places = ("figures/", "results/captions/", f"{layout.GENERATED}/", f"{self.home}/")
-        paths = [PurePosixPath(os.path.normpath(self.home / path)) for path in text.paths]
-        spelt = {str(each) for path in paths for each in (path, *path.parents)}
+        paths = (posixpath.normpath(posixpath.join(str(self.home), path)) for path in text.paths)
+        spelt = {each for path in paths for each in accumulate(path.split("/"), "{}/{}".format)}
         for output in self._plain:
             is_for_tex = output.startswith(places) or output.endswith((*_FIGURES, ".tex"))
             if is_for_tex or output in spelt or _VALUES.fullmatch(output):

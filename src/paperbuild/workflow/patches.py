@@ -102,6 +102,12 @@ def call_around_jobs(hooks: Hooks) -> None:
                 with plain_errors("build"):
                     hooks.close(succeeded=succeeded)
 
+    @_replaces(JobScheduler, "_schedule_reevalutation")
+    def keep_one_timer(original: Any, *args: Any, **kwargs: Any) -> None:
+        """Each timer sets the next, so every finished job would add one round a second for good."""
+        cancel_scheduler_timers()
+        original(*args, **kwargs)
+
     @_replaces(Workflow, "rerun_triggers")
     def ignore_metadata(original: Any, workflow: Any) -> Any:
         triggers = original(workflow)

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterable, Sequence
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _NAMED = 4
 _WIDTH = 60
 
 
+@cache
 def versions(*names: str) -> dict[str, str]:
     found = {"Python": platform.python_version()}
     for package in names:

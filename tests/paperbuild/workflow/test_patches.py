@@ -12,7 +12,7 @@ from paperbuild.workflow import patches
 from paperbuild.workflow.timers import cancel_scheduler_timers
 
 SNAKEFILE = """
-import os
+import os, threading
 from paperbuild.errors import BuildError
 from paperbuild.workflow import patches
 
@@ -42,6 +42,15 @@ class Hooks:
         say("close", succeeded)
 
 patches.call_around_jobs(Hooks())
+
+# However often the scheduler asks to be woken, one timer is left.
+for _ in range(3):
+    patches.JobScheduler._schedule_reevalutation(None, 600)
+timers = [each for each in threading.enumerate() if isinstance(each, threading.Timer)]
+waiting = sum(not timer.finished.is_set() for timer in timers)
+for timer in timers:
+    timer.cancel()
+assert waiting == 1
 
 rule second:
     input: "middle"
