@@ -1,4 +1,4 @@
-"""Error, coverage and time of both bounds in one call. About 15 minutes for all the studies.
+"""Error, coverage and time of both bounds in one call. About 35 minutes for all the studies.
 
     ./run python benchmarks/few_runs.py [STUDY ...] [--runs N]
 
@@ -42,13 +42,13 @@ OTHER_BUDGETS: Calls = {
 }
 
 STUDIES = {
-    "budgets_tuned": (at_every_budget(LARGER), 1),
-    "budgets_kept_back": (at_every_budget(KEPT_BACK), 2),
-    "few_runs": (calls(TUNED, 300), 3),
-    "few_runs_held_out": (calls(HELD_OUT, 300), 2),
-    "few_runs_unlearnable": (calls(UNLEARNABLE, 300), 2),
-    "few_runs_budgets": (OTHER_BUDGETS, 2),
-    "input_kinds": (calls(KINDS, 20_000), 1),
+    "budgets_tuned": (at_every_budget(LARGER), 3),
+    "budgets_kept_back": (at_every_budget(KEPT_BACK), 4),
+    "few_runs": (calls(TUNED, 300), 6),
+    "few_runs_held_out": (calls(HELD_OUT, 300), 4),
+    "few_runs_unlearnable": (calls(UNLEARNABLE, 300), 4),
+    "few_runs_budgets": (OTHER_BUDGETS, 4),
+    "input_kinds": (calls(KINDS, 20_000), 2),
 }
 
 

@@ -1,4 +1,4 @@
-"""How often the one-call method is far off and yet reliable. About 6 minutes of processor time.
+"""How often the one-call method is far off and yet reliable. About 13 minutes of processor time.
 
 The method was tuned on the traps. The variations are kept back: no tuning may use their stream.
 
@@ -20,8 +20,8 @@ from imprecise_mc.streams import stream
 from paperbuild.benchmarks import store
 
 SEED = 0
-TRAP_RUNS = 10
-VARIATIONS = 10  # of each kind, with one run each
+TRAP_RUNS = 30
+VARIATIONS = 20  # of each kind, with one run each
 ORDINARY_RUNS = {"targets": 15, "harder": 4}
 
 
