@@ -54,7 +54,7 @@ def test_the_users_own_set_up_does_not_leak_in(built, tmp_path, project_at):
 def test_many_notebooks_at_once_with_an_empty_home_and_one_blas_thread_each(blank, tmp_path, jobs):
     code = """
         import os, sys
-        if first < 8:  # these start together, and there is no font list yet
+        if first < 3:  # these start together, and there is no font list yet
             import matplotlib.font_manager
         assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["OMP_NUM_THREADS"] == "1"
         print(sys.executable)

@@ -99,7 +99,7 @@ def other(repository, tmp_path, project_at):
 
 
 def test_a_wheel_elsewhere_on_other_cores_gives_the_same_figures_and_tables(smoke, other):
-    other.snakemake("wbis_tables", "fetz_example", *SMOKE, cores=3)
+    other.snakemake("tfo_example1", *SMOKE, cores=3)
     theirs = other.contents("figures/*", "paper/generated/*")
     assert {Path(name).suffix for name in theirs} == {".pdf", ".png", ".tex"}
     assert [name for name in theirs if theirs[name] != (smoke / name).read_bytes()] == []

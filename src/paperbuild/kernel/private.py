@@ -30,6 +30,16 @@ _LEAKS = ("JUPYTER", "JPY_", "IPYTHON", "MPL", "MATPLOTLIB", "PYDEVD")
 _PYTHON_LEAKS = ("PYTHONSTARTUP", "PYTHONWARNINGS", "PYTHONOPTIMIZE", "PYTHONINSPECT")
 # With more threads, the order of a sum and so its last bits would depend on the machine's load.
 _THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
+VARIABLES = {
+    **{f"{library}_NUM_THREADS": "1" for library in _THREADS},
+    "VECLIB_MAXIMUM_THREADS": "1",
+    # glibc would hand NumPy's temporary arrays back to the system, only to ask for them again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * _MEGABYTE),
+    "MALLOC_TRIM_THRESHOLD_": str(256 * _MEGABYTE),
+    "PYTHONHASHSEED": "0",
+    "PYTHONUTF8": "1",
+    "PYDEVD_DISABLE_FILE_VALIDATION": "1",
+}
 # A fifth of a kernel's start would go on loading a debugger that a build cannot use, and on
 # collecting garbage while the modules load. The start-up file below restores both.
 _LAUNCH = """
@@ -100,16 +110,7 @@ def _isolate(scratch: Path, modules: Sequence[Path]) -> None:
     for name in folders:
         (scratch / name).mkdir()
         os.environ[name] = str(scratch / name)
-    os.environ |= {f"{library}_NUM_THREADS": "1" for library in _THREADS}
-    os.environ |= {
-        "VECLIB_MAXIMUM_THREADS": "1",
-        # glibc would hand NumPy's temporary arrays back to the system, only to ask for them again.
-        "MALLOC_MMAP_THRESHOLD_": str(32 * _MEGABYTE),
-        "MALLOC_TRIM_THRESHOLD_": str(256 * _MEGABYTE),
-        "PYTHONHASHSEED": "0",
-        "PYTHONUTF8": "1",
-        "PYDEVD_DISABLE_FILE_VALIDATION": "1",
-    }
+    os.environ |= VARIABLES
     places = {"here": str(Path(__file__).parent), "scratch": str(scratch)}
     startup = _STARTUP.format(**places, modules=[str(folder) for folder in modules])
     stored.write(scratch / "IPYTHONDIR/profile_default/startup/start.py", startup)

@@ -31,7 +31,7 @@ _QUESTIONS = ("stat", "lstat", "readlink")
 _ASKED = "paperbuild.asked"
 _LONGEST_NAME = 255
 # These use only a path's kind and target. Any other caller may use a file's size too.
-_TESTS = re.compile(r"l?exists|is_?(file|dir|link|symlink)|resolve|(_join)?realpath")
+_TESTS = re.compile(r"(l|select_)?exists|is_?(file|dir|link|symlink)|resolve|(_join)?realpath")
 _WATCHED = {"open", "sqlite3.connect", "os.rename", _ASKED, *_DESTROYERS, *_LISTINGS, *_COMMANDS}
 # These list the folders on sys.path, the project's root among them, to find modules.
 _FINDERS = ("importlib", "_frozen_importlib", "pkgutil", "pkg_resources")
