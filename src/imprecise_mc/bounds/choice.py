@@ -17,7 +17,7 @@ from imprecise_mc.bounds.learning.verdict import Verdict, half_width
 from imprecise_mc.bounds.pinning.no_randomness import extremes
 from imprecise_mc.bounds.pinning.split import Split
 from imprecise_mc.bounds.pinning.stages import (
-    beats,
+    beyond,
     contradicted,
     least_sampling_budget,
     needs_polish,
@@ -79,7 +79,7 @@ def _combined(goal: Goal, verdict: Verdict, sampled: BoundResult) -> BoundResult
     """Sampling's result, improved by the surrogate's where the two agree."""
     learnt = verdict.result
     low, high = sampled.interval
-    if beats(goal, learnt, sampled):
+    if beyond(goal, learnt, sampled) and (learnt.reliable or not sampled.reliable):
         # The more extreme of two bounds is the cautious one.
         return contradicted(learnt, sampled, reasons.BETTER_LEARNT)
     if learnt.interval[1] < low or high < learnt.interval[0]:
@@ -110,7 +110,7 @@ def find_bounds(
     if not Split(family).core:
         return extremes(goals, family, model, confidence, rng)
 
-    def sample(leads: Sequence[FloatArray] = ()) -> list[BoundResult]:
+    def sample(goals: Sequence[Goal], leads: Sequence[FloatArray] = ()) -> list[BoundResult]:
         series = model if cut_sets.sets is None else BySet(model, cut_sets)
         return _by_sampling(goals, family, series, confidence, rng, leads)
 
@@ -118,13 +118,16 @@ def find_bounds(
     budget = model.evaluations + model.remaining
     began_sampling = not all(map(is_own, model.inherited))  # in the checkpoint's earlier runs
     if method == "sampling" or (auto and began_sampling):
-        results = sample()
+        results = sample(goals)
     elif auto and budget < FEWEST_RUNS:
         reason = reasons.few_runs(budget, least_checked_budget(len(goals)))
-        results = [with_budget_reason(result, reason) for result in sample()]
+        results = [with_budget_reason(result, reason) for result in sample(goals)]
     else:
         learnt = learn_bounds(goals, family, model, cut_sets, confidence, rng, may_hand_over=auto)
         results = [verdict.result for verdict in learnt.verdicts]
-        if learnt.handed_over:
-            results = list(map(_combined, goals, learnt.verdicts, sample(learnt.leads)))
+        if indices := learnt.handed_over:
+            leads = [*(result.parameter for result in results), *learnt.leads]
+            sampled = sample([goals[index] for index in indices], leads)
+            for index, result in zip(indices, sampled, strict=True):
+                results[index] = _combined(goals[index], learnt.verdicts[index], result)
     return _in_order(*results) if len(results) == 2 else results

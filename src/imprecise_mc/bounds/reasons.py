@@ -12,7 +12,7 @@ BETTER_BLURRED = (
     "reported. Raise the budget, or split its interval"
 )
 BETTER_LEARNT = (
-    "the surrogate found a more extreme value than sampling did, and passed its audit, so one of "
+    "the surrogate found a more extreme value than sampling did, so one of "
     "them has missed a parameter or a mode. Raise the budget"
 )
 WIDE_INTERVAL = "the interval spans more than an order of magnitude. Raise the budget"

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 import imprecise_mc as imc
 from imprecise_mc.bounds.choice import _combined
 from imprecise_mc.bounds.learning import scouting, surrogate
-from imprecise_mc.bounds.learning.verdict import Verdict
+from imprecise_mc.bounds.learning.verdict import Judge, Verdict
 from imprecise_mc.bounds.reweighting.goals import Expectation
 from imprecise_mc.problems.larger_models import LARGER
 from imprecise_mc.problems.moving_traps import lever, turning_loads
@@ -92,6 +92,23 @@ def test_a_second_search_of_the_emulator_gives_precision(monkeypatch):
     with_second = width()
     monkeypatch.setattr(surrogate, "RETRY_FACTOR", 1)
     assert with_second < 0.8 * width()
+
+
+@pytest.mark.parametrize(("far_rarer", "method"), [(1e-3, "surrogate"), (0, "sampling")])
+def test_a_far_rarer_bound_goes_to_sampling_alone(far_rarer, method, monkeypatch):
+    audit = Judge.audit
+
+    def lower_is_not_learnt(self, runs):
+        verdict = audit(self, runs)
+        upper = verdict.result.quantity.startswith("upper")
+        return replace(verdict, learnt=upper, trusted=upper)
+
+    monkeypatch.setattr(Judge, "audit", lower_is_not_learnt)
+    monkeypatch.setattr(surrogate, "FAR_RARER", far_rarer)
+    inputs = imc.Independent([imc.Normal((-2, 1), 1)])
+    both = imc.probability_bounds(lambda x: 4 - x[:, 0], inputs, budget=3000, **OPTIONS)
+    assert (both.lower.method, both.upper.method) == ("sampling", method)
+    assert near(both.lower, ndtr(-6)) and near(both.upper, ndtr(-3))
 
 
 def test_a_model_that_gives_only_signs_goes_to_sampling():

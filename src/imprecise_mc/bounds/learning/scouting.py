@@ -17,17 +17,19 @@ from imprecise_mc.bounds.learning.design import spread_members, widened_inputs
 from imprecise_mc.bounds.learning.learner import FIRST_REACH, FIRST_WIDTH, Learner
 from imprecise_mc.bounds.learning.runs import joined
 from imprecise_mc.bounds.learning.verdict import MOST_MISFIT, Judge
+from imprecise_mc.bounds.normal_space.proposal import sobol
 from imprecise_mc.bounds.normal_space.tilt import OVERSHOOT, SCOUT_LIMIT, WIDE_DISTANCE
 from imprecise_mc.bounds.result import BoundResult
 
 FIRST_SCOUTS = 64  # Each later batch doubles the number, so an early find leaves most runs unspent.
 MEMBERS = 64  # besides those that attain the bounds
-MOVED_SHARE = 1 / 3  # of the scouts, if there is a fixed quantity
+MOVED_SHARE = 1 / 2  # of the scouts, if there is a fixed quantity
 LOSS_DISTANCE = 5.0  # standard deviations, at which a rare loss is looked for
 SURPRISING = 10.0  # times the error that is usual so far out
 # A smaller error is a known mode's, placed a little wrongly. It is in units of a margin's typical
 # size, or of the range of h among the runs.
 MATERIAL_MARGIN, MATERIAL_LOSS = 0.1, 0.25
+GRAZED_MARGIN, GRAZED_SHARE = 0.02, 0.1  # The same at a moved point, and of its own margin.
 
 
 class Scouts:
@@ -41,13 +43,23 @@ class Scouts:
         self._bounds = bounds
         self.leads: Sequence[FloatArray] = ()
 
-    def _moved(self, bound: Judge, count: int) -> FloatArray:
-        """Points that matter to the bound, with the fixed quantities spread all over."""
+    def _places(self, count: int) -> FloatArray:
+        """Values (count, ·) of the fixed quantities, of which any first few are evenly spread."""
+        box, entries = self._learner.family.parameters, self._learner.split.fixed_entries
+        if not count:
+            return np.empty((0, len(entries)))
+        positions = sobol(count, len(entries), self._learner.rng)
+        return box.lower[entries] + positions * (box.upper - box.lower)[entries]
+
+    def _moved(self, places: FloatArray) -> FloatArray:
+        """Points that matter to the bounds, with the fixed quantities at some places."""
         learner = self._learner
-        x = bound.auditor.important_points(count, learner.rng)
-        columns = learner.split.fixed_columns
-        members = spread_members(learner.family.parameters, count, learner.rng)
-        x[:, columns] = members[:, learner.split.fixed_entries]
+        parts = [
+            bound.auditor.important_points(size, learner.rng)
+            for bound, size in self._shared(len(places))
+        ]
+        x = learner.rng.permutation(np.vstack(parts))
+        x[:, learner.split.fixed_columns] = places
         return x
 
     def _in_tails(self, bound: BoundResult, count: int) -> FloatArray:
@@ -86,7 +98,13 @@ class Scouts:
         # An undefined point that counts as the common outcome cannot be a mode.
         counted = rare | np.isfinite(errors).all(axis=1)
         far_off = np.any(unexpected & (errors > MATERIAL_MARGIN), axis=1)
-        return np.asarray(wrong & counted & far_off)
+        surprising = wrong & counted & far_off
+        # A moved point may only graze a narrow optimum, so it need not have the other sign.
+        columns = zip(emulator.forms, values.T, strict=True)
+        sizes = np.abs(np.column_stack([form.warp(column) for form, column in columns]))
+        grazed = unexpected & np.isfinite(errors) & (errors > GRAZED_MARGIN + GRAZED_SHARE * sizes)
+        surprising[:moved] |= grazed[:moved].any(axis=1)
+        return np.asarray(surprising)
 
     def _parameters(self, x: FloatArray) -> FloatArray:
         """A bound's parameter (n, m), with the fixed quantities of each of some points."""
@@ -107,15 +125,13 @@ class Scouts:
         if len(x) and self._surprising(x, values).any():
             return True
         sent = 0
+        share = MOVED_SHARE if self._learner.split.fixed_columns.size else 0
+        places = self._places(int(share * most))
         while count := min(whole_batches(max(sent, FIRST_SCOUTS), runs.model), most - sent):
-            moved = int(MOVED_SHARE * count) if self._learner.split.fixed_columns.size else 0
-            x = np.vstack(
-                [self._moved(bound, size) for bound, size in self._shared(moved)]
-                + [
-                    self._in_tails(bound.emulated, size)
-                    for bound, size in self._shared(count - moved)
-                ]
-            )
+            own = places[int(share * sent) : int(share * (sent + count))]
+            moved = len(own)
+            far = [self._in_tails(b.emulated, size) for b, size in self._shared(count - moved)]
+            x = np.vstack([self._moved(own), *far] if moved else far)
             surprising = self._surprising(x, runs.far(x, "scout"), moved)
             if surprising.any():
                 self.leads = list(self._parameters(x[:moved][surprising[:moved]]))

@@ -5,8 +5,8 @@
 3. Scout the tails for a mode that it has missed.
 4. Audit each bound with the remaining runs, which correct the estimate.
 
-If sampling could still take over, a small audit comes before step 3. Sampling then gets the rest
-if the model is not learnt, if a mode was missed, or if it would choose the members better.
+If sampling could still take over, a small audit comes before step 3. Sampling then gets a bound
+if the model is not learnt there, if a mode was missed, or if it would choose the member better.
 """
 
 from collections.abc import Sequence
@@ -28,7 +28,6 @@ from imprecise_mc.bounds.pinning.stages import (
     needs_polish,
     sample_bound,
 )
-from imprecise_mc.bounds.result import BoundResult
 from imprecise_mc.bounds.reweighting.goals import Expectation, Goal
 from imprecise_mc.families.base import Family
 
@@ -40,6 +39,8 @@ FIRST_AUDIT, FIRST_AUDIT_SHARE = 40, 0.01  # for each bound: runs, or of those t
 # Of what is left, scouts get about as much as the sampling method sends into the tails. They get
 # more if the audit is expected to find nothing.
 SCOUTING_SHARE, SCOUTING_SHARE_IF_LEARNT = 0.3, 0.6
+KEPT_SHARE = 1 / 4  # of its half is all that a bound keeps, if the other is handed over.
+FAR_RARER = 1e-3  # Errors at a probability that is this much rarer say nothing about another.
 
 # Evaluations of the emulator for a bound: these, and some for each run, so that the error of
 # sampling it falls with the budget too.
@@ -51,13 +52,13 @@ MOST_KERNEL_TERMS = 10**8  # in all of them, which take a second or two
 
 @dataclass(frozen=True)
 class Learnt:
-    """A verdict on each bound. If `handed_over`, sampling should spend what is left.
+    """A verdict on each bound. Sampling should spend what is left on those that are `handed_over`.
 
     It should look at the `leads`: parameters at which the emulator was found to be wrong.
     """
 
     verdicts: list[Verdict]
-    handed_over: bool
+    handed_over: list[int]
     leads: Sequence[FloatArray] = ()
 
 
@@ -89,13 +90,13 @@ def _judge(learner: Learner, goal: Goal) -> Judge:
     return Judge(goal, learner, sample, size)
 
 
-def _flagged(verdicts: list[Verdict], doubts: list[str]) -> list[Verdict]:
-    """The doubts hold for both bounds, since one emulator serves both."""
+def _bearing_on(verdict: Verdict, verdicts: list[Verdict], *, event: bool) -> list[Verdict]:
+    """The audits that bear on one bound. One emulator serves both, so that is usually all."""
 
-    def flag(result: BoundResult) -> BoundResult:
-        return replace(result, reasons=(*doubts, *result.reasons))
+    def rarity(own: Verdict) -> float:
+        return min(own.result.estimate, 1 - own.result.estimate)
 
-    return [replace(verdict, result=flag(verdict.result)) for verdict in verdicts]
+    return [own for own in verdicts if not event or rarity(own) >= FAR_RARER * rarity(verdict)]
 
 
 def least_checked_budget(bounds: int) -> int:
@@ -103,20 +104,25 @@ def least_checked_budget(bounds: int) -> int:
     return max(round(LEAST_AUDIT * bounds / TESTING_SHARE), LEAST_CHECKED)
 
 
-def _doubts(learner: Learner, verdicts: list[Verdict], *, missed: bool) -> list[str]:
+def _flagged(learner: Learner, verdicts: list[Verdict], *, missed: bool) -> list[Verdict]:
+    """The verdicts, with the reasons that their audits and the scouts give."""
     model, bounds = learner.runs.model, len(verdicts)
     budget = model.evaluations + model.remaining
     least = least_checked_budget(bounds)
-    doubts = [reasons.few_runs(budget, least)] if budget < least else []
-
     sampling = bounds * least_sampling_budget(learner.family)
     enough = max(budget, MOST_LEARNT + 2 * FIRST_AUDIT * bounds) + 2 * sampling
     remedy = f'Give method="auto" a budget of {enough:,}, with which sampling can take over'
-    if not all(verdict.trusted for verdict in verdicts):
-        doubts.append(reasons.not_learnt(remedy))
-    if missed:
-        doubts.append(reasons.missed_mode(remedy))
-    return doubts
+
+    def flag(verdict: Verdict) -> Verdict:
+        doubts = [reasons.few_runs(budget, least)] if budget < least else []
+        if not all(own.trusted for own in _bearing_on(verdict, verdicts, event=learner.event)):
+            doubts.append(reasons.not_learnt(remedy))
+        if missed:
+            doubts.append(reasons.missed_mode(remedy))
+        result = replace(verdict.result, reasons=(*doubts, *verdict.result.reasons))
+        return replace(verdict, result=result)
+
+    return list(map(flag, verdicts))
 
 
 def learn_bounds(
@@ -144,29 +150,46 @@ def learn_bounds(
     learner.learn(most)
     judges = [_judge(learner, goal) for goal in goals]
 
-    def sampling_can_follow(after: int = 0) -> bool:
-        least = bounds * least_sampling_budget(family)
+    return _test(learner, judges, may_hand_over=may_hand_over)
+
+
+def _test(learner: Learner, judges: list[Judge], *, may_hand_over: bool) -> Learnt:
+    """Spend the remaining runs on scouts and audits, or leave most of them to sampling."""
+    model, bounds = learner.runs.model, len(judges)
+    both = list(range(bounds))
+
+    def sampling_can_follow(count: int, after: int = 0) -> bool:
+        least = count * least_sampling_budget(learner.family)
         return may_hand_over and model.remaining - after >= least
 
-    def outcome(verdicts: list[Verdict], *, missed: bool, handed_over: bool) -> Learnt:
-        return Learnt(_flagged(verdicts, _doubts(learner, verdicts, missed=missed)), handed_over)
-
+    # A small audit, if its outcome can still change the method.
     first = whole_batches(max(FIRST_AUDIT, int(FIRST_AUDIT_SHARE * model.remaining)), model)
     verdicts = []
-    if sampling_can_follow(after=bounds * first):
+    if sampling_can_follow(bounds, after=bounds * first):
         verdicts = [judge.audit(first) for judge in judges]
-    if not all(verdict.learnt for verdict in verdicts):
-        return outcome(verdicts, missed=False, handed_over=True)
+    unlearnt = [
+        index
+        for index, verdict in enumerate(verdicts)
+        if not all(own.learnt for own in _bearing_on(verdict, verdicts, event=learner.event))
+    ]
+    if unlearnt == both:
+        return Learnt(_flagged(learner, verdicts, missed=False), both)
 
+    scouts = Scouts(learner, [judges[index] for index in both if index not in unlearnt])
+    share = SCOUTING_SHARE_IF_LEARNT if learner.stake < LEARNT and not unlearnt else SCOUTING_SHARE
     spare = max(model.remaining - LEAST_AUDIT * bounds, 0)
-    scouts = Scouts(learner, judges)
-    share = SCOUTING_SHARE_IF_LEARNT if learner.stake < LEARNT else SCOUTING_SHARE
     missed = scouts.find_a_mode(min(whole_batches(int(share * model.remaining), model), spare))
-    if verdicts and sampling_can_follow():
-        each = model.remaining // bounds
-        pairs = zip(verdicts, judges, strict=True)
-        if missed or any(v.member_doubt > judge.sampling_error(each) for v, judge in pairs):
-            return replace(outcome(verdicts, missed=missed, handed_over=True), leads=scouts.leads)
 
     each = model.remaining // bounds
-    return outcome([judge.audit(each) for judge in judges], missed=missed, handed_over=False)
+    handed_over = [
+        index
+        for index, verdict in enumerate(verdicts)
+        if missed or index in unlearnt or verdict.member_doubt > judges[index].sampling_error(each)
+    ]
+    kept = [index for index in both if index not in handed_over]
+    small = whole_batches(int(KEPT_SHARE * each), model)
+    if handed_over and sampling_can_follow(len(handed_over), after=len(kept) * small):
+        for index in kept:
+            verdicts[index] = judges[index].audit(small)
+        return Learnt(_flagged(learner, verdicts, missed=missed), handed_over, scouts.leads)
+    return Learnt(_flagged(learner, [judge.audit(each) for judge in judges], missed=missed), [])

@@ -165,11 +165,10 @@ def _other_reasons(result: BoundResult) -> list[str]:
     return [reason for reason in result.reasons if not reason.startswith("a budget of")]
 
 
-def beats(goal: Goal, rival: BoundResult, result: BoundResult) -> bool:
-    """Whether a sound estimate at another member is clearly more extreme than a result."""
+def beyond(goal: Goal, rival: BoundResult, result: BoundResult) -> bool:
+    """Whether a rival's whole interval is more extreme than a result's."""
     low, high = result.interval
-    beyond = rival.interval[1] < low if goal.sign > 0 else rival.interval[0] > high
-    return beyond and not _other_reasons(rival)
+    return rival.interval[1] < low if goal.sign > 0 else rival.interval[0] > high
 
 
 def contradicted(result: BoundResult, rival: BoundResult, reason: str) -> BoundResult:
@@ -251,6 +250,6 @@ def sample_bound(
     result = _widened(goal, final.result, trials.allowance, trials.floor)
     result = replace(result, reasons=(*result.reasons, *trials.reasons))
     # A blurred member is an average of real ones, so the true bound is at least as extreme.
-    if beats(goal, located.result, result):
+    if beyond(goal, located.result, result) and not _other_reasons(located.result):
         result = contradicted(result, located.result, reasons.BETTER_BLURRED)
     return replace(final, result=_with_doubts(goal, result, family, budget), first=located.first)
