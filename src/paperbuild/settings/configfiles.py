@@ -1,6 +1,7 @@
 """Reads YAML files as people save them. Every scalar stays text until a schema gives it a type."""
 
 import sys
+from copy import deepcopy
 from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
@@ -45,6 +46,11 @@ _TextLoader.add_constructor("tag:yaml.org,2002:str", _TextLoader.construct_text)
 
 
 def parse_yaml(text: str, origin: Path | str, *, typed: bool = False) -> Any:
+    return deepcopy(_parsed(text, origin, typed=typed))
+
+
+@cache  # a build reads its settings again, to tell what the command line has changed
+def _parsed(text: str, origin: Path | str, *, typed: bool) -> Any:
     try:
         loader = yaml.SafeLoader(text) if typed else _TextLoader(text)
         if (node := loader.get_single_node()) is None:

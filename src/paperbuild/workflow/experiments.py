@@ -4,6 +4,7 @@ import gc
 import json
 import os
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,7 @@ class Experiments:
     def _hand_settings_to_jobs(self, workflow: Any) -> None:
         patches.give_jobs_config(workflow, commandline.for_jobs(self.config))
 
+    @cached_property
     def overrides(self) -> list[str]:
         """The settings that the command line changed, each as `key=value`."""
         return overrides(self.root, self._changes, self.parameters, self.config)

@@ -129,7 +129,7 @@ class Paper:
         sources = [Path(name) for name in known.staleness.behind(rule)]
         for pattern in ("workflow/rules/**/[!.]*.smk", "workflow/**/[!.]*.y*ml"):
             sources += known.root.glob(pattern)
-        return provenance.caveats(known.root, sources, known.overrides())
+        return provenance.caveats(known.root, sources, known.overrides)
 
     def provenance(
         self, rule: str = "paper", used: Collection[str] | None = None

@@ -105,19 +105,15 @@ class Report:
         known = self.experiments
         exhibits = [*known.figures.items(), *known.tables.items()]
         hidden = [name for name, owner in exhibits if owner in self.omitted]
-        return self.pages() | {".site": {"omitted": hidden, "overrides": self._overrides}}
-
-    @cached_property
-    def _overrides(self) -> list[str]:
-        return self.experiments.overrides()
+        return self.pages() | {".site": {"omitted": hidden, "overrides": known.overrides}}
 
     def _not_restored(self) -> list[str]:
         """The settings that the front page's command gets wrong, when it is read as any other."""
-        if not self._overrides:
+        if not self.experiments.overrides:
             return []
         known = self.experiments
         try:
-            changes = parse_entries(self._overrides)
+            changes = parse_entries(self.experiments.overrides)
         except BuildError:
             changes = {}
         return not_restored(known.root, changes, known.parameters, known.config)
@@ -151,6 +147,6 @@ class Report:
             "omitted": self.omitted,
             "pages": [*self.pages(), *self.pdfs],
             "commit": provenance.commit(root),
-            "overrides": self._overrides,
+            "overrides": self.experiments.overrides,
             "not_restored": self._not_restored(),
         }
