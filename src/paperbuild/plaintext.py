@@ -112,6 +112,8 @@ def _script(source: str, *, in_formula: bool) -> str | None:
         return None
     small = {usual: each for each, usual in _SCRIPTS[name].items()} | {"′": "′"}
     small["-"] = small["−"]
+    if _SCRIPTS[name] is RAISED:
+        small["∘"] = "°"
     if set(text) <= small.keys():
         return "".join(small[each] for each in text)
     return f"{'^' if _SCRIPTS[name] is RAISED else '_'}({text})"

@@ -18,7 +18,7 @@ from paperbuild.record.files import read_record
 from paperbuild.tracking import receipts
 from paperbuild.webpage import builds, frame, verdicts
 from paperbuild.webpage.front.exhibits import Exhibit, Gallery
-from paperbuild.webpage.front.makers import makers_of
+from paperbuild.webpage.front.makers import makers_of, not_in_git
 from paperbuild.webpage.front.wording import Wording, as_html
 from paperbuild.webpage.paths import without_machine_paths
 
@@ -83,6 +83,7 @@ def main(step: Step) -> None:
     files = [*given["results"], f"{layout.REPORT}/verdicts.html"]
     makers = makers_of(files, given["rules"], judged["build"]["experiments"])
     makers = [maker for maker in makers if maker.name not in given["omitted"]]
+    shown_rules = [rule for rule, name in given["rules"].items() if name not in given["omitted"]]
     shows_something = {maker.name for maker in makers for e in exhibits if e.file in maker.outputs}
     titles = {pdf: as_html(each.title, values, each.macros) for pdf, each in documents.items()}
     title = titles.get(given["main"]) or "An executable paper"
@@ -95,6 +96,9 @@ def main(step: Step) -> None:
         which_build=builds.which_build(judged["build"], given["overrides"]),
         commit=given["commit"],
         is_committed=re.fullmatch(r"commit \w+", given["commit"]),
+        not_in_git=[
+            Path(name).name for name in not_in_git(step.root, files, shown_rules)[:_MOST_SOURCES]
+        ],
         documents=titles,
         claims=_claims(step, judged),
         commands=commands,

@@ -4,6 +4,7 @@ import html
 import io
 import re
 import string
+import subprocess
 import sys
 from pathlib import Path
 
@@ -14,7 +15,10 @@ from PIL import Image
 from paperbuild import layout
 from paperbuild.latex.outline import outline
 from paperbuild.text import escape
+from paperbuild.tracking import receipts
+from paperbuild.tracking.receipts import Receipt
 from paperbuild.webpage.front.exhibits import Gallery
+from paperbuild.webpage.front.makers import not_in_git
 from paperbuild.webpage.front.wording import Wording, as_html, as_html_table
 from paperbuild.webpage.paths import without_machine_paths
 
@@ -38,9 +42,41 @@ def wording(tmp_path):
 
 def test_the_title_and_captions_are_the_manuscripts(wording):
     assert as_html(wording.title, {}, wording.macros) == "Fast&amp;Sure: a study of α"
-    files = ["figures/fit.png", "figures/plots/fit.png", "b.pdf", "figures/unfit.png"]
+    files = ["figures/fit.png", "figures/plots/fit.png", "b.pdf"]
     captions = [as_html(wording.caption(file), {("val", "a.b"): "2.5"}, {}) for file in files]
-    assert captions == ["The slope is 2.5.", "Left.", "Right.", ""]
+    assert captions == ["The slope is 2.5.", "Left.", "Right."]
+    assert wording.caption("figures/unfit.png") is None
+
+
+def figure(caption, more=""):
+    return rf"\begin{{figure}}\includegraphics{{f}}\caption{{{caption}}}{more}\end{{figure}}"
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        (rf"\newif\ifdraft \ifthenelse{{a}}{{b}}{{}} \ifdraft x\fi $a\iff b$ {figure('A')}", "{A}"),
+        (figure("A", r"\caption*{Note}"), "{A}"),
+        (figure("A", r"\includegraphics{g}"), "One part of: {A}"),
+        (rf"\ifdraft{figure('Draft')}\fi", ""),
+        (rf"\ifdraft{figure('Draft')}\else{figure('Final')}\fi", ""),
+        (rf"\ignore{{{figure('Old')}}}", ""),
+        (figure("A") + figure("B"), ""),
+        (figure("A", r"\generatedtable{t}\captionof{table}{T}"), ""),
+    ],
+)
+def test_a_caption_is_shown_only_if_the_pdf_surely_has_it(text, shown):
+    assert Wording.of(text).caption("figures/f.pdf") == shown
+
+
+def test_the_page_names_data_that_a_clone_lacks(tmp_path, monkeypatch):
+    for name in ("kept.txt", "ignored.txt"):
+        (tmp_path / name).write_text("1")
+    for command in (["init", "-q"], ["add", "kept.txt"]):
+        subprocess.run(["git", *command], cwd=tmp_path, check=True)
+    job = Receipt(rule="fit", reads=dict.fromkeys(["kept.txt", "ignored.txt", "absent.txt"], ""))
+    monkeypatch.setattr(receipts, "behind", lambda files: [job])
+    assert not_in_git(tmp_path, [], ["fit"]) == ["ignored.txt"]
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ class Exhibit:
     caption: str  # as HTML
     html: str = ""
     png: bytes = b""
+    cells_only: bool = False  # Any text between a table's tabulars is left out.
 
 
 def _as_png(file: Path) -> bytes:
@@ -71,7 +72,7 @@ class Gallery:
             if caption != name:  # which is what is saved for want of a caption
                 return escape(caption)
         for document in self.documents:
-            if source := document.caption(file):
+            if (source := document.caption(file)) is not None:
                 caption = wording.as_html(source, self.results, document.macros)
                 return "" if caption == name else caption
         return ""
@@ -97,7 +98,8 @@ class Gallery:
                 continue
             name = file.removeprefix(f"{layout.GENERATED}/").removesuffix(".tex")
             if html:
-                yield Exhibit(file, name, self._caption(file, name, "tables"), html=html)
+                caption = self._caption(file, name, "tables")
+                yield Exhibit(file, name, caption, html, cells_only=file not in self.saved_tables)
 
     def exhibits(self) -> list[Exhibit]:
         return [*self._figures(), *self._tables()]

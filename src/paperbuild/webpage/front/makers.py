@@ -1,11 +1,12 @@
 """What made the results: each notebook or other rule, as its receipts tell."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from paperbuild import git
 from paperbuild.tracking import packages, receipts
 from paperbuild.tracking.receipts import Receipt
 
@@ -40,6 +41,17 @@ def _settings(jobs: list[Receipt], defaults: Mapping[str, Any]) -> dict[str, str
 def _sources(jobs: list[Receipt]) -> list[str]:
     names = {name for job in jobs for name in job.inputs.keys() - job.made}
     return sorted(name for name in names if not packages.is_installed(Path(name).resolve()))
+
+
+def not_in_git(root: Path, files: Iterable[str], rules: Collection[str]) -> list[str]:
+    """What the `rules` read to make the `files`, and a clone would lack."""
+    jobs = [job for job in receipts.behind(files) if job.rule in rules]
+    read = {name for job in jobs for name in {*job.inputs, *job.reads} - {*job.made}}
+    lacking = read - set(git.paths(root, "ls-files", "--recurse-submodules"))
+    paths = {name: (root / name).resolve() for name in sorted(lacking)}
+    return [
+        name for name, path in paths.items() if path.is_file() and not packages.is_installed(path)
+    ]
 
 
 def makers_of(

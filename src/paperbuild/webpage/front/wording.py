@@ -16,7 +16,12 @@ from paperbuild.plaintext import ARGUMENT, CALL, CONDITIONAL, GROUP, Piece, mark
 
 _OPTIONS = r"\*?\s*(?:\[[^\]]*\]\s*)*"
 _SKIPPED = r"\\iffalse\b.*?\\fi\b|\\begin\{comment\}.*?\\end\{comment\}"
-_FLOAT = r"\\begin\{(\w*(?:figure|table)\*?)\}(.*?)\\end\{\1\}"
+# A float, or what opens or closes a group or a conditional. \ifthenelse and its like have no \fi.
+_NESTING = (
+    r"\\begin\{(?P<kind>\w*(?:figure|table)\*?)\}(?P<body>.*?)\\end\{(?P=kind)\}"
+    r"|\\newif\s*\\[a-zA-Z@]+|(?P<opens>\{|\\if(?!f\b)[a-zA-Z@]*+(?!\s*\{))"
+    r"|(?P<closes>\}|\\fi(?![a-zA-Z@]))|\\."
+)
 _PART_OF_FLOAT = r"\\begin\{(sub(?:figure|table))\}.*?\\end\{\1\}"
 _SHOWS_FILE = rf"\\(?:includegraphics|generatedtable|input){_OPTIONS}\{{([^{{}}]*)\}}"
 _DEFINES = r"\\(?:\w*[cC]ommand\*?|[egx]?def|let)\s*\{?\\([a-zA-Z]+)"
@@ -66,6 +71,28 @@ def _arguments(command: str, text: str) -> list[str]:
     return re.findall(rf"\\{command}{_OPTIONS}({GROUP})", text, re.DOTALL)
 
 
+def _sure_floats(text: str) -> Iterator[str]:
+    """The bodies of the floats that lie in no conditional and in no macro's argument."""
+    depth = 0
+    for token in re.finditer(_NESTING, text, re.DOTALL):
+        depth += (token.lastgroup == "opens") - (token.lastgroup == "closes")
+        if token["body"] and depth == 0:
+            yield token["body"]
+
+
+def _captions(body: str) -> Iterator[tuple[str, str]]:
+    """The files of a float with their captions, if it is plain which belongs to which."""
+    outer = re.sub(_PART_OF_FLOAT, "", body, flags=re.DOTALL)
+    own = _arguments(r"caption(?!\*)", outer)
+    names = list(map(name_of, re.findall(_SHOWS_FILE, body)))
+    if re.search(rf"\\captionof|{CONDITIONAL}", re.sub(GROUP, "{}", outer), re.DOTALL):
+        return
+    if len(own) == len(names):  # Several belong to figures that stand side by side.
+        yield from zip(names, own, strict=True)
+    elif len(own) == 1:
+        yield from ((name, f"One part of: {own[0]}") for name in names)
+
+
 @dataclass(frozen=True)
 class Wording:
     """As LaTeX: the `title`, the caption of each file's name, and the macros that those use."""
@@ -79,21 +106,21 @@ class Wording:
         """From the text of a document, without its comments."""
         text = re.sub(_SKIPPED, "", manuscript, flags=re.DOTALL)
         title = next(iter(_arguments("title", text)), "")
-        captions: dict[str, str] = {}
-        for _, body in re.findall(_FLOAT, text, re.DOTALL):
-            own = _arguments("caption", re.sub(_PART_OF_FLOAT, "", body, flags=re.DOTALL))
-            files = re.findall(_SHOWS_FILE, body)
-            # Several captions in one float belong to figures that stand side by side.
-            each = own * len(files) if len(own) == 1 else own
-            if len(each) == len(files):
-                captions = dict(zip(map(name_of, files), each, strict=True)) | captions
+        # A file that the text names anywhere else too may have its printed caption there.
+        times = Counter(map(name_of, re.findall(_SHOWS_FILE, text)))
+        captions = dict.fromkeys(times, "")
+        for body in _sure_floats(text):
+            captions |= {name: own for name, own in _captions(body) if times[name] == 1}
         return cls(title, captions, _macros(text, [title, *captions.values()]))
 
-    def caption(self, path: str) -> str:
-        """That of a file which the text names by the end of its path, or by its name alone."""
+    def caption(self, path: str) -> str | None:
+        """That of a file which the text names by the end of its path, or by its name alone.
+
+        It is empty if it is in doubt, and None if the text does not name the file.
+        """
         name = f"/{name_of(path)}"
         fitting = [spelt for spelt in self.captions if name.endswith(f"/{spelt}")]
-        return self.captions[max(fitting, key=len)] if fitting else ""
+        return self.captions[max(fitting, key=len)] if fitting else None
 
 
 def name_of(path: str) -> str:
