@@ -32,6 +32,8 @@ POOR_SHARE = 0.6  # A tilt is poor once its effective size is below this share o
 MOST_VISITS = 3  # to a stop on the way. Each brings the tilt about 1.3 standard deviations closer.
 SCOUTING_VISITS = 2  # What it costs to look for the modes of a stop.
 SURVEY_VISITS = 0.7  # At most this share of the spare visits goes to the valleys of the survey.
+SAME_PLACE = 0.4  # of a step. A stop that is closer than this would know no other mode.
+MOST_NEIGHBOURS = 2
 NEAR_STEPS = 1.5  # So far from the best stop does the polish look.
 
 
@@ -165,9 +167,14 @@ class Continuation:
         return Proposal(stops[0].member, self._count, blended_tilt(stops))
 
     def _neighbours(self, stop: Stop) -> list[Stop]:
-        """The two other stops that are nearest."""
-        others = [other for other in self._stops if other is not stop]
-        return sorted(others, key=lambda other: other.distance(stop.position))[:2]
+        """The nearest other stop on either side, in the entry in which each differs most."""
+        nearest: dict[tuple[int, bool], Stop] = {}
+        for other in sorted(self._stops, key=lambda other: other.distance(stop.position)):
+            offset = other.position - stop.position
+            entry = int(np.abs(offset).argmax())
+            if abs(offset[entry]) > SAME_PLACE / self._steps:
+                nearest.setdefault((entry, offset[entry] > 0), other)
+        return list(nearest.values())[:MOST_NEIGHBOURS]
 
     def _around(self, stop: Stop) -> Proposal:
         return self._fitted(stop, *self._neighbours(stop))
