@@ -237,7 +237,7 @@ MECHANISMS = {
     "lifted shares": ("Dirichlet share", 0, solve, "lift", lambda family: family),
     "tilts that follow": ("angle", 1, stops.Stop, "tilt", property(lambda s: s.visits[0].tilt)),
     "members that follow": ("angle and mean", 4, stops, "DESCENT_STEPS", 0),
-    "catching up": ("position", 1, continuation, "MOST_VISITS", 1),
+    "catching up": ("position", 8, continuation, "MOST_VISITS", 1),
     "neighbours' tilts": ("position", 1, Continuation, "_around", Continuation._fitted),
     "scouts of a stop": ("position", 0, continuation, "SCOUTING_VISITS", 99),
     "survey": ("notch", 0, Continuation, "survey", nothing),
@@ -256,7 +256,7 @@ MECHANISMS = {
     "reflection": ("two modes", 7, tilt.Tilt, "move", unreflected),
     "refinement": ("ridge", 0, polish, "_refine", nothing),
     "release from an end": ("ridge", 0, polish, "_released", lambda _, held: held & False),
-    "ramp": ("weak intervals", 0, polish, "RAMP_SHARE", 0),
+    "ramp": ("weak intervals", 2, polish, "RAMP_SHARE", 0),
 }
 
 
