@@ -15,9 +15,7 @@ from paperbuild.latex.staging import BUILT, Mirror
 
 _MACRO = re.compile(r"[\\#{}\n]")
 _CONVERTED = "-eps-converted-to"
-_SEARCH_PATH = re.compile(
-    r"^[^%\n]*\\(?:graphicspath|input@path)\s*\{((?:\s*\{[^{}]*\})*)\s*\}", re.MULTILINE
-)
+_FOLDERS = r"\s*\{((?:\s*\{[^{}]*\})*)\s*\}"
 # How the .aux and .bcf files name what the programs for the bibliography open.
 _BIBLIOGRAPHY = {
     ".bib": re.compile(r"\\bibdata\{([^{}]*)\}|<bcf:datasource[^>]*>([^<]*)<"),
@@ -71,8 +69,10 @@ def _own_text(mirror: Mirror, names: Iterable[Path]) -> str:
     return "\n".join(read(mirror.top / name) for name in sources if name not in mirror.made)
 
 
-def _search_folders(mirror: Mirror, names: Iterable[Path]) -> list[str]:
-    listed = re.findall(r"\{([^{}]*)\}", "".join(_SEARCH_PATH.findall(_own_text(mirror, names))))
+def _search_folders(mirror: Mirror, names: Iterable[Path], commands: str) -> list[str]:
+    """The folders that the text gives to any of the `commands`, and the usual ones."""
+    paths = re.findall(rf"^[^%\n]*\\(?:{commands}){_FOLDERS}", _own_text(mirror, names), re.M)
+    listed = re.findall(r"\{([^{}]*)\}", "".join(paths))
     return list(dict.fromkeys(["", *listed, "figures/", "../figures/"]))
 
 
@@ -81,7 +81,7 @@ def refuse_shadowed(mirror: Mirror, opened: Iterable[Path], names: Collection[Pa
 
     TeX searches its whole installation before the folders of \graphicspath and \input@path.
     """
-    folders = _search_folders(mirror, names)
+    folders = _search_folders(mirror, names, "graphicspath|input@path")
     outputs = {name.name for name in mirror.made}
     for path in sorted(opened):
         is_figure = path.suffix in GRAPHICS
@@ -103,7 +103,7 @@ def refuse_shadowed(mirror: Mirror, opened: Iterable[Path], names: Collection[Pa
 def _spellings(mirror: Mirror, names: Collection[Path]) -> Iterator[tuple[str, list[Path]]]:
     r"""Each name by which the text could have asked for a figure that was read, and all the
     places along the \graphicspath where TeX would look for it."""
-    folders = _search_folders(mirror, names)
+    folders = _search_folders(mirror, names, "graphicspath")
     for figure in (name for name in sorted(names) if name.suffix in GRAPHICS):
         path = Path(os.path.relpath(figure.with_suffix(""), mirror.home))
         for folder in filter(path.is_relative_to, map(os.path.normpath, folders)):
