@@ -83,7 +83,9 @@ plot_budgets(axes, BUDGETS, panels, report.MOST_RMSE)
 kept_errors, _ = panels["Kept back"]
 worst = kept_errors[:, 0].argmax()
 title = list(by_budget["kept"].pairs.values())[worst].title
-axes[0].annotate(title, (BUDGETS[0], kept_errors[worst, 0]), (12, -5), textcoords="offset points")
+peak = kept_errors[worst].max()
+axes[0].annotate(title, (BUDGETS[0], peak), (0, 5), textcoords="offset points")
+axes[0].set_ylim(top=5 * peak)
 pb.save_figure(
     "few_runs_budgets",
     figure,

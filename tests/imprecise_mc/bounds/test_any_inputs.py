@@ -182,8 +182,9 @@ def test_both_bounds_resume_and_take_a_raised_budget(key, tmp_path):
 
     first = run(1500)
     assert repr(run(1500)) == repr(first) and len(seen) == first.evaluations
-    raised = run(9000)
-    assert len(seen) <= raised.evaluations <= 9000
+    larger = 16_000 if key == "parabola" else 9000  # Its region moves, which takes 7,000 a bound.
+    raised = run(larger)
+    assert len(seen) <= raised.evaluations <= larger
     assert near(raised.lower, pair.truths[0]) and near(raised.upper, pair.truths[1])
 
 
