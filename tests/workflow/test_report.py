@@ -115,7 +115,8 @@ def test_an_adopted_paper_with_any_rule_can_be_published(tmp_path, project_at, b
     assert {page: each["faults"] for page, each in seen.items() if each["faults"]} == {}
     assert "ran" not in {each["title"] for each in seen.values()}
     text = " ".join(seen["index.html", 390]["text"].split())
-    shown = ["Brakes & <b>wheels", "reply 1.pdf", "The slope is 2.50.", "Sizes. beam 41", HOSTILE]
+    shown = ["Brakes & <b>wheels", "reply 1.pdf", "The slope is 2.50.", HOSTILE]
+    shown += ["Sizes. Only the cells of its LaTeX are shown. beam 41"]
     shown += ["the rule other from other.py", "degree 3", "--config seed=4", "No commit holds"]
     assert [each for each in shown if each not in text] == []
     everything = b"".join(paper.contents("results/report/**/*.[hpc]*").values())
